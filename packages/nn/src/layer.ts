@@ -38,10 +38,6 @@ export interface LayerOptions extends OptionsOf<typeof LAYER_OPTIONS> {}
 export type StoredTensorReader = (name: string) => StoredTensor;
 
 let layersMade = 0;
-let childrenReplaced = 0;
-
-/** Rises whenever any layer changes its form, after which an optimiser must look for its weights again. */
-export const formChanges = (): number => childrenReplaced;
 
 /**
  * Anything with weights. A subclass declares them with `weight`, and the layers inside it with `child`.
@@ -105,24 +101,6 @@ export abstract class Layer implements Disposable {
 
   /** Goes back to what `state()` gave, on this layer or on one of the same shape. */
   restore(state: StateDict): void {
-    const undo = this.takeFormOf(state);
-    try {
-      this.#restore(state);
-    } catch (error) {
-      undo();
-      throw error;
-    }
-  }
-
-  /** @internal Gives each layer inside the form in which `state` was saved. It returns what puts the present ones back. */
-  takeFormOf(state: StateDict): () => void {
-    const undos = [...this.layers()].map(([layer, prefix]) => layer.takeSavedForm((name) => state.has(prefix + name)));
-    return () => {
-      for (const undo of undos) undo?.();
-    };
-  }
-
-  #restore(state: StateDict): void {
     const stored: StoredTensorReader = (name) => {
       const found = state.get(name);
       if (found) return found;
@@ -193,17 +171,6 @@ export abstract class Layer implements Disposable {
   protected child<L extends Layer>(name: string, layer: L): L {
     this.#children.set(this.#unused(name), layer);
     return layer;
-  }
-
-  /** @internal Puts a layer in the place of a child, which is then the caller's to dispose of. */
-  protected replaceChild(name: string, layer: Layer): void {
-    this.#children.set(name, layer);
-    childrenReplaced++;
-  }
-
-  /** @internal For a layer that earlier releases saved in another form: see `takeFormOf`. */
-  protected takeSavedForm(_isSaved: (name: string) => boolean): (() => void) | undefined {
-    return undefined;
   }
 
   /** A seed for a child, so that this layer's seed fixes the child's weights too. */

@@ -9,7 +9,7 @@ import type { Linear } from "./linear.ts";
 
 /** What a model tells our layers of a site, beside their options. */
 interface SiteFlags {
-  /** The model was saved by a release in which `GcnConv` and `RgcnConv` read no edge features. */
+  /** `GcnConv` and `RgcnConv` are to ignore `edgeSize`, as they do in a model without `edgeAttributes`. */
   readonly isBlindToEdges?: boolean;
   /** Sums damp large weights. */
   readonly dampsWeights?: boolean;

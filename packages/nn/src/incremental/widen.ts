@@ -37,7 +37,6 @@ export function widenOutputs(
   moments?: StateDict,
 ): StateDict | undefined {
   const state = narrow.state();
-  wide.takeFormOf(state);
   const weights = wide.weights();
   const names = [...wide.state().keys()];
   if (names.length !== state.size)

@@ -19,8 +19,6 @@ export type { ConvSite, GnnDesign };
 interface ConvStackOptions extends GnnOptions {
   readonly hidden: number;
   readonly outputSize: number;
-  /** Makes the layers of earlier releases, which read no weights and in some layers no edge features. */
-  readonly isBlindToEdges: boolean;
 }
 
 /** One layer of one view. */
@@ -124,7 +122,7 @@ export class ConvStack extends Layer {
     const edgeSize = this.encoders.ofRelation(link)?.size ?? 0;
     const isOneSet = link.from === link.to;
     const weighted = this.#isWeighted(link);
-    const flags = { weighted, dampsWeights: true, isBlindToEdges: this.options.isBlindToEdges };
+    const flags = { weighted, dampsWeights: true, isBlindToEdges: !this.options.edgeAttributes };
     const site = {
       inputSize,
       outputSize: size,
@@ -160,8 +158,7 @@ export class ConvStack extends Layer {
   }
 
   #isWeighted({ weighted }: MessageRelation): boolean {
-    const { edgeWeights = true, isBlindToEdges } = this.options;
-    return Boolean(weighted && edgeWeights && !isBlindToEdges);
+    return Boolean(weighted && this.options.edgeWeights);
   }
 
   #isHidden(layer: number): boolean {

@@ -22,7 +22,7 @@ export class Gcn extends Gnn {
         site.isOneSet
           ? new GcnConv(site.inputSize as number, site.outputSize, site)
           : new SageConv(site.inputSize, site.outputSize, { ...site, aggregator: "gcn" }),
-      wasBlindToEdges: true,
+      readsEdges: Boolean(options.edgeAttributes),
     });
   }
 }

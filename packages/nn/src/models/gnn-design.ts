@@ -30,8 +30,6 @@ export interface GnnDesign {
   readonly extraSize?: number;
   /** @internal Whether its layers can run on a `joinedLayout`. */
   readonly joinsGraphs?: boolean;
-  /** @internal Whether earlier releases made it without `readsEdges`. */
-  readonly wasBlindToEdges?: boolean;
 }
 
 /** A design with one layer for all the relations at each depth. */

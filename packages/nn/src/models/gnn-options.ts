@@ -16,8 +16,10 @@ export const GNN_OPTIONS = {
   activation: choice(["relu", "elu"]),
   /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
   shared: boolean(),
-  /** Whether layers read the weights of weighted edge types. Default true. */
+  /** Whether layers read the weights of weighted edge types. Default false, but true in `train`. */
   edgeWeights: boolean(["Model", "read the weights of weighted edges (default: on)", "on or off"]),
+  /** Whether layers read the attributes of edges. By default all do but those of GCN and RGCN, and in `train` all. */
+  edgeAttributes: boolean(["Model", "read the attributes of edges (default: on)", "on or off"]),
   /** Adds each layer's input to its output, through a learned projection that starts as the identity between equal widths. */
   residual: boolean(["Model", "add each layer's input to its output", "on or off"]),
   /** Before each activation. Default `none`. */
@@ -29,6 +31,23 @@ export const GNN_OPTIONS = {
   /** Jumping knowledge: the output layer reads the `last` layer's rows (the default), or all layers' rows joined. */
   jump: choice(["last", "concat", "max", "sum"], ["Model", "how the output layer joins all layers' rows"]),
 };
+
+/** Names that a user's subclass may have given a meaning before they had one here. */
+const LATER_OPTIONS = [
+  "edgeWeights",
+  "edgeAttributes",
+  "residual",
+  "norm",
+  "inputLayer",
+  "outputLayer",
+  "jump",
+] as const;
+
+/** Unsets those that hold a value of the subclass's own, such as `norm: true`. */
+export function withoutForeignValues(options: GnnOptions): GnnOptions {
+  const foreign = LATER_OPTIONS.filter((name) => name in Object(options) && !GNN_OPTIONS[name].accepts(options[name]));
+  return foreign.length > 0 ? { ...options, ...Object.fromEntries(foreign.map((name) => [name, undefined])) } : options;
+}
 
 /**
  * What all networks take.

@@ -7,13 +7,11 @@ import { concatColumns, concatRows } from "../ops/concat.ts";
 import { activate, RELU } from "../ops/dropout.ts";
 import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
 import type { OptionSchema } from "../option-schema.ts";
-import type { StoredTensor } from "../state.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import type { ConvStack } from "./conv-stack.ts";
-import type { InputEncoders } from "./encoders.ts";
+import { ConvStack } from "./conv-stack.ts";
+import { InputEncoders } from "./encoders.ts";
 import type { GnnDesign, JointDesign } from "./gnn-design.ts";
-import { GnnForms, type GnnLayers } from "./gnn-layers.ts";
-import { GNN_OPTIONS, type GnnOptions } from "./gnn-options.ts";
+import { GNN_OPTIONS, type GnnOptions, withoutForeignValues } from "./gnn-options.ts";
 import { applyGroupLayer, JUMPS, type LayerInput, type MatricesByName, type VertexGroupLayer } from "./group-layer.ts";
 import { canJoin, joinedLayout } from "./joined-layout.ts";
 import { encodedEdges, encodedVertices, type LayoutTensors, layoutTensors } from "./layout-tensors.ts";
@@ -48,7 +46,8 @@ export class Gnn extends Layer {
   readonly input: ModelInput;
   /** @internal */
   readonly jumpKind: keyof typeof JUMPS;
-  readonly #forms: GnnForms;
+  readonly #encoders: InputEncoders;
+  readonly #stack: ConvStack;
   readonly #design: GnnDesign | JointDesign;
   readonly #dropout: number;
   readonly #inputDropout?: number;
@@ -57,12 +56,8 @@ export class Gnn extends Layer {
   constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions | undefined, design: GnnDesign);
   /** @internal */
   constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions, design: JointDesign);
-  constructor(
-    query: Query | ModelInput,
-    outputSize: number,
-    options: GnnOptions = {},
-    design: GnnDesign | JointDesign,
-  ) {
+  constructor(query: Query | ModelInput, outputSize: number, given: GnnOptions = {}, design: GnnDesign | JointDesign) {
+    const options = Object.hasOwn(new.target, "optionSchema") ? given : withoutForeignValues(given);
     super(options);
     this.input = "views" in (query ?? {}) ? (query as ModelInput) : modelInput(query as Query);
     this.#design = design;
@@ -70,10 +65,13 @@ export class Gnn extends Layer {
     this.#inputDropout = options.inputDropout;
     this.#activation = options.activation ?? "relu";
     this.jumpKind = options.jump ?? "last";
-    const seeds = [this.nextSeed(), this.nextSeed()] as const;
-    this.#forms = new GnnForms(this.input, design, { ...options, outputSize }, seeds);
-    this.child("features", this.#encoders);
-    this.child("layers", this.#stack);
+    const { hidden = 64, edgeAttributes = true } = options;
+    const readsEdges = (design.readsEdges ?? true) && Boolean(edgeAttributes);
+    const encoders = new InputEncoders(this.input, hidden, readsEdges, { ...options, seed: this.nextSeed() });
+    this.#encoders = this.child("features", encoders);
+    const outputLayer = Boolean(options.outputLayer) || this.jumpKind !== "last";
+    const ofStack = { ...options, hidden, outputSize, outputLayer, seed: this.nextSeed() };
+    this.#stack = this.child("layers", new ConvStack(this.input, encoders, design, ofStack));
   }
 
   /** @internal For each view and layer. */
@@ -225,39 +223,6 @@ export class Gnn extends Layer {
   activate(rows: Matrix, layer: number): Matrix {
     if (layer === 0) return rows;
     return this.#activation === "relu" ? activate(rows as Tensor2D, RELU) : tf.elu(rows as Tensor2D);
-  }
-
-  /** @internal */
-  protected override arrays(): Record<string, StoredTensor> {
-    return this.#forms.mark();
-  }
-
-  /** @internal */
-  protected override takeSavedForm(isSaved: (name: string) => boolean): () => void {
-    const before = this.#forms.inUse;
-    this.#use(this.#forms.ofState(isSaved));
-    return () => this.#use(before);
-  }
-
-  /** @internal */
-  protected override release(): void {
-    super.release();
-    this.#forms.disposeOfUnused();
-  }
-
-  #use(layers: GnnLayers): void {
-    if (layers === this.#forms.inUse) return;
-    this.#forms.inUse = layers;
-    this.replaceChild("features", layers.encoders);
-    this.replaceChild("layers", layers.stack);
-  }
-
-  get #encoders(): InputEncoders {
-    return this.#forms.inUse.encoders;
-  }
-
-  get #stack(): ConvStack {
-    return this.#forms.inUse.stack;
   }
 
   #dropInputs(rows: Matrix): Matrix {

@@ -170,7 +170,7 @@ export function modelInput(query: Query, positions: readonly number[] = [0]): Mo
   return { views, timeUnit: (last - first) / 1e6 || 1 };
 }
 
-/** An input as text to compare. Whether a model reads weights is in its state, and older inputs do not say if there are any. */
+/** An input as text to compare. Whether a model reads weights is in its options, and older inputs do not say if there are any. */
 export const comparableInput = (input: unknown): string | undefined =>
   JSON.stringify(input, (key, value) => (key === "weighted" && value === true ? undefined : value));
 

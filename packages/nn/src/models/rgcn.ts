@@ -17,7 +17,7 @@ export class Rgcn extends Gnn {
   constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}) {
     super(query, outputSize, options, {
       conv: (site) => new RgcnConv(site.inputSize, site.outputSize, site.relations, site),
-      wasBlindToEdges: true,
+      readsEdges: Boolean(options.edgeAttributes),
     });
   }
 }

@@ -156,13 +156,17 @@ export async function loadPyg<G extends GraphTypes>(
   const own = source.kind === "V" ? g.schema.nodes[source.type].label : undefined;
   const classes =
     named ?? (own?.classes.length === outputs ? own.classes : Array.from({ length: outputs }, (_, code) => code));
-  const weights = Object.values(g.schema.edges).some(({ weighted }) => weighted) && { edgeWeights };
-  const all = { ...rest, ...sizes, ...weights, model: theirs.kind, normalise, embedIds: "none" } as const;
+  const all = {
+    ...rest,
+    ...sizes,
+    ...(edgeWeights && { edgeWeights }),
+    model: theirs.kind,
+    normalise,
+    embedIds: "none",
+  } as const;
   const classifier = new NodeClassifier(g, query, all, { classes, isMulti: own?.multi ?? false });
   try {
     const { network } = classifier;
-    // PyG's GCN reads no edge attributes, and nor does ours in the form of a state that does not say so.
-    if (!edgeWeights) network.takeFormOf(new Map());
     network.restore(copied(network.state(), pygLayersOf(classifier as unknown as NodeClassifier), state, theirs, path));
     return classifier;
   } catch (error) {

@@ -36,9 +36,7 @@ export async function loadWeights<L extends Layer>(model: L, path: string): Prom
   const state = isFile
     ? (await withLoadErrors(path, readTensors)).state
     : await (await openModel(path)).read("weights");
-  const undo = model.takeFormOf(state);
   const own = new Set(model.state().keys());
-  undo();
   const stray = [...state.keys()].find((name) => !own.has(name));
   if (stray !== undefined)
     throw modelMismatch(`${path} holds ${show(stray)}, which this layer lacks, so it is of another kind of model.`);

@@ -47,7 +47,8 @@ export const batchMatrix = (values: Float32Array | Int32Array, rows: number, col
   (mayBorrow ? borrowedTensor : tensorOf)(values, [rows, columns]) as Tensor2D;
 
 /** An array of a batch, for as long as the batch's tensors last. */
-export const batchArray = (values: Int32Array): Int32Array => (mayBorrow ? values : values.slice());
+export const batchArray = <T extends Int32Array | Float32Array>(values: T): T =>
+  mayBorrow ? values : (values.slice() as T);
 
 /** Some rows of a table in a plain array, read straight into a tensor. A negative row gives zeros. */
 export function tableRows(table: Float32Array, rows: Int32Array, width: number): Tensor2D {

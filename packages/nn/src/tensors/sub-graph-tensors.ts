@@ -51,7 +51,7 @@ function blockOf(name: string, graph: SubGraph, receivers: EmbeddingKeys, times?
     sharesRows: from === to,
     relations: relationsOf(name, label),
     ages: times && agesOf(edges, times, graphIndex),
-    weights: edges.weight?.slice(),
+    weights: edges.weight && batchArray(edges.weight),
     totals: graph.degreeReader(name, receivers.codes),
   };
   return new Block(links, graph.nodes[from].length);

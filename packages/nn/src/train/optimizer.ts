@@ -5,7 +5,7 @@ import { tf } from "../backend/tf.ts";
 import { badArgument, modelMismatch } from "../checks.ts";
 import { Embedding, type RowGradient } from "../features/embedding.ts";
 import { growTo } from "../features/table-rows.ts";
-import { formChanges, Layer } from "../layer.ts";
+import { Layer } from "../layer.ts";
 import { nonNegativeNumber, type OptionsOf, positiveNumber, readOptions } from "../option-schema.ts";
 import type { StateDict, StoredTensor } from "../state.ts";
 
@@ -72,9 +72,8 @@ export abstract class Optimizer implements Disposable {
   readonly #rule: OptimizerRule;
   readonly #decay: number;
   readonly #clipNorm?: number;
-  #dense: readonly { name: string; weights: Variable; moments: Variable[] }[] = [];
-  #tables: readonly { name: string; table: Embedding; moments: Float32Array[] }[] = [];
-  #formChanges = -1;
+  readonly #dense: readonly { name: string; weights: Variable; moments: Variable[] }[];
+  readonly #tables: readonly { name: string; table: Embedding; moments: Float32Array[] }[];
   #steps = 0;
 
   /** @internal A user's subclass may have options of its own. */
@@ -86,26 +85,14 @@ export abstract class Optimizer implements Disposable {
     this.learningRate = learningRate ?? rule.defaultRate;
     this.#decay = weightDecay;
     this.#clipNorm = clipNorm;
-    this.#findWeights();
-  }
-
-  /** Restoring an older state may give the model other weights. Those that stay keep their moments. */
-  #findWeights(): void {
-    if (this.#formChanges === formChanges()) return;
-    this.#formChanges = formChanges();
-    const each = <T>(make: () => T): T[] => Array.from({ length: this.#rule.moments }, make);
-    const before = new Map(this.#dense.map(({ weights, moments }) => [weights, moments]));
-    this.#dense = Object.entries(this.#model.weights()).map(([name, weights]) => {
-      const moments = before.get(weights) ?? each(() => tf.tidy(() => tf.variable(tf.zeros(weights.shape), false)));
-      before.delete(weights);
-      return { name, weights, moments };
-    });
-    tf.dispose([...before.values()]);
-    const tables = new Map(this.#tables.map(({ table, moments }) => [table, moments]));
-    this.#tables = [...this.#model.layers()].flatMap(([table, name]) =>
-      table instanceof Embedding
-        ? [{ name: `${name}table`, table, moments: tables.get(table) ?? each(() => new Float32Array()) }]
-        : [],
+    const each = <T>(make: () => T): T[] => Array.from({ length: rule.moments }, make);
+    this.#dense = Object.entries(model.weights()).map(([name, weights]) => ({
+      name,
+      weights,
+      moments: each(() => tf.tidy(() => tf.variable(tf.zeros(weights.shape), false))),
+    }));
+    this.#tables = [...model.layers()].flatMap(([table, name]) =>
+      table instanceof Embedding ? [{ name: `${name}table`, table, moments: each(() => new Float32Array()) }] : [],
     );
   }
 
@@ -165,7 +152,6 @@ export abstract class Optimizer implements Disposable {
 
   /** Goes back to what `state()` gave. */
   restore(state: StateDict): void {
-    this.#findWeights();
     const stored = (name: string): StoredTensor["values"] => {
       const found = state.get(name);
       if (found) return found.values;
@@ -194,7 +180,6 @@ export abstract class Optimizer implements Disposable {
   }
 
   #backward(loss: () => Scalar, dropoutStep: number): LossGradient<Tensor> {
-    this.#findWeights();
     for (const { table } of this.#tables) table.takeGradient();
     const variables = [...this.#dense.map(({ weights }) => weights), ...this.#tables.map(({ table }) => table.anchor)];
     const { value, gradients } = backward(() => this.#model.whileTraining(dropoutStep, loss), variables);

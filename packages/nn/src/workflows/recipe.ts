@@ -7,7 +7,13 @@ import { type OptionSchema, pickOptions } from "../option-schema.ts";
 import { QUERY_SHAPE_OPTIONS, QUERY_SHAPES } from "../tasks/default-queries.ts";
 import { isServedBy, TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
 import type { TaskModel } from "../tasks/task-model.ts";
-import { EDITION, type TaskSpec, type TrainingExperiment, type TrainingRecipe } from "../tasks/task-spec.ts";
+import {
+  EDITION,
+  isFirstEdition,
+  type TaskSpec,
+  type TrainingExperiment,
+  type TrainingRecipe,
+} from "../tasks/task-spec.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import { RECIPE_OPTIONS, type TrainOptions } from "./train-options.ts";
 
@@ -77,14 +83,18 @@ export function checkLabelType(model: TaskModel, { labelType }: TrainOptions): v
   throw modelMismatch(`"labelType" is ${show(labelType)}, but ${found}. The manifest's "label" sets their type.`);
 }
 
+/** What a run reads of edges unless it is told otherwise. A constructor reads it only if asked. */
+const ALL_OF_EDGES = { edgeWeights: true, edgeAttributes: true };
+
 /** A new model, which keeps the recipe in its checkpoints. */
 export function makeModel(
   experiment: Pick<TrainingExperiment, "make">,
-  { task, recipe }: CheckedRecipe,
+  { task, spec, recipe }: CheckedRecipe,
   options: TrainOptions,
 ): TaskModel {
   const own = pickOptions(modelSchema(task.readout), recipe);
-  const model = experiment.make({ ...own, model: recipe.model, workers: options.workers });
+  const edges = !isFirstEdition(recipe) && pickOptions(spec.options, ALL_OF_EDGES);
+  const model = experiment.make({ ...edges, ...own, model: recipe.model, workers: options.workers });
   checkLabelType(model, options);
   model.recipe = recipe;
   return model;

@@ -12,6 +12,7 @@ import { trainByName } from "./train-by-name.ts";
 import { noteUnusedOptions, TRAIN_OPTIONS, type TrainOptions, type TrainResult } from "./train-options.ts";
 import type { LabelType, TrainedModel, TypedTrainOptions } from "./trained-model.ts";
 import { earlierSearch, resumesRun, tunedRun } from "./tuned-run.ts";
+import { withoutUnusableWeights } from "./unusable-weights.ts";
 
 /**
  * What `hopgraph train` does: chooses a query and a split, trains a model by name, and tests it beside some baselines. With
@@ -56,7 +57,10 @@ export async function train<G extends GraphTypes>(
   const run = (own: TrainOptions, tuning = search?.result): Promise<TrainResult<unknown>> =>
     withProcessGroup(own, (joined) => trainByName(g, joined, signal, tuning));
   if (isSearching) return tunedRun(g, options, search, run);
-  if (options.tune !== undefined && !resumesRun(options)) return tunedRun(g, options, undefined, run);
+  if (!resumesRun(options)) {
+    const own = await withoutUnusableWeights(g, options);
+    return own.tune === undefined ? run(own) : tunedRun(g, own, undefined, run);
+  }
   noteUnusedOptions(options, ["tune"], "the run that is resumed has its model already");
   return run(options);
 }

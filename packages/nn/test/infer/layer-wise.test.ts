@@ -59,6 +59,7 @@ test.each(Object.keys(FORMS))("layer by layer equals sampling every neighbour, i
           hidden: 4,
           workers: 0,
           edgeWeights: model !== "gcn",
+          edgeAttributes: true,
           ...DESIGNS[(i + run) % DESIGNS.length],
         };
         const make = (k) => new NodeClassifier(g, g.parse(`V("v")${FORMS[form](k)}`), options);

@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { graph } from "@hopgraph/engine";
 import { expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
@@ -24,10 +25,10 @@ const classifier = (g, options) =>
 const FIT = { epochs: 25, learningRate: 0.1 };
 const labelled = range(40).map((i) => 20 + i);
 
-test.each(["sage", "gcn", "gat", "gin", "rgcn", "hgt"])("%s learns from weights, unless told not to", async (model) => {
+test.each(["sage", "gcn", "gat", "gin", "rgcn", "hgt"])("%s learns from weights if it is asked to", async (model) => {
   await using g = await load({ weight: "w" });
   const accuracies = [];
-  for (const edgeWeights of [undefined, false]) {
+  for (const edgeWeights of [true, undefined]) {
     using own = classifier(g, { model, edgeWeights });
     await own.fit(FIT);
     accuracies.push((await own.evaluate(labelled)).accuracy);
@@ -37,7 +38,7 @@ test.each(["sage", "gcn", "gat", "gin", "rgcn", "hgt"])("%s learns from weights,
 
 test.each(["gcn", "rgcn", "hgt"])("%s learns from edge attributes", async (model) => {
   await using g = await load({ attrs: { w: "float" } }, (_, i) => (i >> 2) % 2);
-  using own = classifier(g, { model });
+  using own = classifier(g, { model, edgeAttributes: true });
   await own.fit(FIT);
   expect((await own.evaluate(labelled)).accuracy).toBe(1);
 });
@@ -46,7 +47,7 @@ test.each(["sage", "gcn", "gat", "gin", "rgcn"])(
   "%s stays finite with weights that cancel, vanish or are huge",
   async (model) => {
     await using g = await load({ weight: "w" }, (_, i) => [1, -1, 0, 0, 3e38, 3e38, -2, -1e-40][i % 8]);
-    using own = classifier(g, { model, layers: 3 });
+    using own = classifier(g, { model, layers: 3, edgeWeights: true });
     await own.fit({ epochs: 2 });
     expect((await own.embed()).values.every(Number.isFinite)).toBe(true);
   },
@@ -54,7 +55,7 @@ test.each(["sage", "gcn", "gat", "gin", "rgcn"])(
 
 test("a weight that is no number, and a graph without weights, are refused", async () => {
   await using g = await load({ weight: "w" }, (_, i) => (i === 7 ? Number.NaN : 1));
-  using model = classifier(g);
+  using model = classifier(g, { edgeWeights: true });
   await expect(model.fit(FIT)).rejects.toThrow('The edges "e" have a weight of NaN');
   const run = folder();
   await model.save(run);
@@ -77,29 +78,66 @@ test("RGCN and the gcn aggregator take weighted means", async () => {
   expectClose(sage.forward(x, input.block(0)), [(-68 / 5) * s["neighbours.weight"] + +s.bias]);
 });
 
-test.each([nn.Gcn, nn.Gat, nn.GraphSage, nn.Rgcn].map((Network) => [Network.name, Network]))(
-  "a %s state from before edges were read trains and predicts as then",
-  async (name, Network) => {
-    // What ignores the weights and attributes has the state of a model on a graph without any.
-    await using bare = await load({});
-    await using g = await load({ weight: "w", attrs: /cn/.test(name) ? { w: "float" } : {} });
-    const outputs = [];
-    const saved = [];
-    for (const own of [bare, g]) {
-      using input = nn.toTensors((await firstBatch(own, TEXT)).subGraph("s"));
-      using network = new Network(own.parse(TEXT), 2, { seed: 1 });
-      using adam = new nn.Adam(network);
-      const step = () => adam.minimize(() => nn.softmaxCrossEntropy(network.forward(input), input.labels));
-      step();
-      if (own === bare) saved.push(network.state(), adam.state());
-      const before = network.state();
-      expect(() => network.restore(new Map())).toThrow("another kind of model");
-      expect(network.state()).toEqual(before);
-      network.restore(saved[0]);
-      adam.restore(saved[1]);
-      step();
-      outputs.push([network.forward(input).arraySync(), network.state()]);
-    }
-    expect(outputs[1]).toEqual(outputs[0]);
-  },
-);
+class OwnGcn extends nn.Gnn {
+  constructor(query, size, options) {
+    super(query, size, options, { conv: (site) => new nn.GcnConv(site.inputSize, site.outputSize, site) });
+  }
+}
+
+test.each([
+  [nn.Gcn, { w: "float" }],
+  [nn.Rgcn, { w: "float" }],
+  [OwnGcn, { w: "float" }],
+  [nn.Gat, {}],
+  [nn.GraphSage, {}],
+  [nn.GraphSage, { w: "float" }, { edgeAttributes: false }],
+])("network %# reads nothing of edges that it was not asked to", async (Network, attrs, options) => {
+  await using bare = await load({});
+  await using g = await load({ weight: "w", attrs }, (_, i) => (i === 7 ? Number.NaN : i));
+  const outputs = [];
+  for (const own of [bare, g]) {
+    using input = nn.toTensors((await firstBatch(own, TEXT)).subGraph("s"));
+    using network = new Network(own.parse(TEXT), 2, { seed: 1, ...options });
+    outputs.push(network.forward(input).arraySync());
+  }
+  expect(outputs[1]).toEqual(outputs[0]);
+});
+
+test.each(["sage", "gcn"])("a plain %s on weighted edges goes to PyG", async (model) => {
+  await using g = await load({ weight: "w", attrs: model === "gcn" ? { w: "float" } : {} });
+  using own = classifier(g, { model });
+  const path = join(folder(), "model.safetensors");
+  await nn.savePyg(own, path);
+  using again = await nn.loadPyg(path, g, g.parse(TEXT), { normalise: true, workers: 0 });
+  expect(await again.predict(labelled)).toEqual(await own.predict(labelled));
+});
+
+test("train reads weights and attributes unless it is told not to", async () => {
+  await using g = await load({ weight: "w", attrs: { w: "float" } });
+  const read = [];
+  for (const own of [{}, { edgeWeights: false, edgeAttributes: false }]) {
+    using model = (await nn.train(g, { model: "gcn", epochs: 1, workers: 0, ...own })).model;
+    read.push([model.network.readsWeights, Object.keys(model.network.weights()).some((name) => /edges/.test(name))]);
+  }
+  expect(read).toEqual([
+    [true, true],
+    [false, false],
+  ]);
+});
+
+test("a subclass keeps its own values for the names of later options", async () => {
+  await using g = await load({});
+  using plain = new OwnGcn(g.parse(TEXT), 2);
+  using own = new OwnGcn(g.parse(TEXT), 2, { norm: true, jump: 2, residual: "dense" });
+  expect(own.shapes()).toEqual(plain.shapes());
+  expect(() => new nn.Gcn(g.parse(TEXT), 2, { norm: true })).toThrow("norm");
+  expect(() => classifier(g, { model: OwnGcn, norm: true })).toThrow("norm");
+});
+
+test("train passes over weights that are no numbers, unless it is asked for them", async () => {
+  await using g = await load({ weight: "w" }, (_, i) => (i === 7 ? Number.NaN : 1));
+  const notes = [];
+  using model = (await nn.train(g, { epochs: 1, workers: 0, onNote: (note) => notes.push(note) })).model;
+  expect([model.network.readsWeights, notes[0]]).toEqual([false, expect.stringContaining("reads no weights")]);
+  await expect(nn.train(g, { edgeWeights: true, workers: 0 })).rejects.toThrow("a weight of NaN");
+});
