@@ -54,8 +54,11 @@ function defaultsAndTuned(
   seconds: number,
   seeds = 5,
 ): Row[] {
-  const rows = [{ set, flags: "", score, seeds, target: targets[0] }];
-  return seconds > 0 ? [...rows, { set, flags: `--tune ${seconds}`, score, seeds: 3, target: targets[1] }] : rows;
+  const task = { nci1: "--task graph ", "bitcoin-alpha": "--task edge " }[set as string] ?? "";
+  const rows = [{ set, flags: task.trim(), score, seeds, target: targets[0] }];
+  return seconds > 0
+    ? [...rows, { set, flags: `${task}--tune ${seconds}`, score, seeds: 3, target: targets[1] }]
+    : rows;
 }
 
 const ROWS: readonly Row[] = [
@@ -168,7 +171,7 @@ async function measure(
 
 async function main(folder: string): Promise<void> {
   const filters = process.argv.slice(2);
-  const nameOf = ({ set, flags }: Row): string => `${set} ${flags || "defaults"}`;
+  const nameOf = ({ set, flags }: Row): string => `${set} ${flags}${/--model|--tune/.test(flags) ? "" : " defaults"}`;
   const rows = ROWS.filter((row) =>
     filters.length === 0 ? !row.flags.includes("tune") : filters.some((text) => nameOf(row).includes(text)),
   );

@@ -85,7 +85,8 @@ def model_cases(x: Tensor, w: Tensor) -> dict[str, object]:
 
 
 def light_gcn_case() -> dict[str, object]:
-    model = randomised(nn.LightGCN(VERTICES + ITEMS, 4, 3))
+    model = nn.LightGCN(VERTICES + ITEMS, 4, 3)
+    randomised(model)
     buys = torch.tensor(BUYS).T + torch.tensor([[0], [VERTICES]])
     smoothed = model.get_embedding(torch.cat([buys, buys.flip(0)], 1))
     return {"first": plain(model.embedding.weight), "smoothed": plain(smoothed)}

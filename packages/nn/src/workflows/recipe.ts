@@ -46,14 +46,20 @@ const optionsOf = (task: TaskSpec): OptionSchema => ({
   ...modelSchema(task.readout),
 });
 
-/** The task that a graph is plainly meant for, if the options name none and all fit it. */
+/**
+ * The task that a graph is plainly meant for, if the options name none and all fit it. Where the labels are classes it is only
+ * suggested, since programs that name no task rely on getting a model of vertices or of links there.
+ */
 export async function evidentTask(g: Graph, options: TrainOptions): Promise<TaskName | undefined> {
   if (options.task !== undefined) return options.task;
   const given = Object.keys(pickOptions(RECIPE_OPTIONS, options));
   for (const name of TASK_NAMES) {
     const task: TaskSpec = TASKS[name];
     const fits = given.every((key) => key in optionsOf(task)) && isServedBy(name, findModel(options.model).spec);
-    if (fits && (await task.isMeantFor?.(g, pickOptions(RECIPE_OPTIONS, options)))) return name;
+    if (!fits || !(await task.isMeantFor?.(g, pickOptions(RECIPE_OPTIONS, options)))) continue;
+    const { nodes, edges } = g.schema;
+    if ([...Object.values(nodes), ...Object.values(edges)].some(({ numberLabel }) => numberLabel)) return name;
+    options.onNote?.(`These look like labels of ${name}s. To predict them as such, set the option "task" to ${name}.`);
   }
   return undefined;
 }

@@ -35,10 +35,10 @@ const load = ({ graphs, atoms, bonds }, label = "shape") =>
 const MASS = { column: "mass", type: "number" } as const;
 const SMALL = { hidden: 16, layers: 2, workers: 0 } as const;
 
-test("train recognises a set of graphs, learns what only the edges tell, and predicts and catches up", async () => {
+test("train learns what only the edges tell, and predicts and catches up", async () => {
   await using g = await load(molecules());
   const checkpoint = folder();
-  const result = await train(g, { ...SMALL, epochs: 40, checkpoint, report: true });
+  const result = await train(g, { task: "graph", ...SMALL, epochs: 40, checkpoint, report: true });
   using model = result.model;
   expect(model).toBeInstanceOf(GraphClassifier);
   expect(result).toMatchObject({ task: "graph", test: { count: 40 } });
@@ -125,10 +125,20 @@ test("an edge between two graphs is refused by name, in training and when a mode
   await expect(model.predict([3, 7])).rejects.toThrow(named);
   await expect(model.predict([3])).rejects.toThrow(named);
   expect(await model.predict([4])).toHaveLength(1);
-  // Without the task's name, such a graph is one of vertices.
-  const result = await train(g, { epochs: 1, hidden: 4, workers: 0 });
-  result.model.dispose();
-  expect(result.task).toBe("node");
+});
+
+test("without a task, a set of graphs is recognised: chosen for numbers, and suggested for classes", async () => {
+  async function run(tables, label) {
+    await using g = await load(tables, label);
+    const notes = [];
+    const { task, model } = await train(g, { epochs: 1, hidden: 4, workers: 0, onNote: (note) => notes.push(note) });
+    model.dispose();
+    return [task, notes.some((note) => note.includes('"task" to graph'))];
+  }
+  const tables = molecules(20);
+  expect(await run(tables, MASS)).toEqual(["graph", false]);
+  expect(await run(tables, "shape")).toEqual(["node", true]);
+  expect(await run({ ...tables, bonds: [...tables.bonds, { src: 301, dst: 702 }] }, MASS)).toEqual(["node", false]);
 });
 
 test("refreshing embeddings notices a change inside a graph", async () => {

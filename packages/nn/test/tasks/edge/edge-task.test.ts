@@ -42,7 +42,7 @@ describe("what it learns from", () => {
   test("whether two ends are of one camp, which no mean tells", async () => {
     const edges = randomEdges(N, 1500, ({ src, dst }) => Number(src % 2 === dst % 2));
     await using g = await labelledGraph(N, edges, { directed: false }).load();
-    const trained = await train(g, { workers: 0, hidden: 8 });
+    const trained = await train(g, { task: "edge", workers: 0, hidden: 8 });
     using model = trained.model;
     expect(trained.test.auc).toBeGreaterThan(0.95);
     expect(trained.baselines.meansOfEnds.auc).toBeLessThan(0.65);
@@ -70,7 +70,7 @@ describe("what it learns from", () => {
     ]) {
       const edge = { source: rows, from: "user", to: "item", label: "y", ...own };
       await using g = await graph().node("user", {}).node("item", {}).edge("e", edge).load();
-      const trained = await train(g, { ...QUICK, hidden: 32, batchSize: 120, epochs: 12 });
+      const trained = await train(g, { task: "edge", ...QUICK, hidden: 32, batchSize: 120, epochs: 12 });
       using model = trained.model;
       expect(trained.test.accuracy).toBeGreaterThan(0.8);
       const [name] = Object.keys(own.attrs ?? {});
@@ -89,7 +89,15 @@ test("numbers go from train to a report and to files of predictions", async () =
   const tensors = tf.memory().numTensors;
   const notes = [];
   const onNote = (note) => notes.push(note);
-  const trained = await train(g, { ...QUICK, baselines: true, epochs: 15, checkpoint: run, report: true, onNote });
+  const trained = await train(g, {
+    task: "edge",
+    ...QUICK,
+    baselines: true,
+    epochs: 15,
+    checkpoint: run,
+    report: true,
+    onNote,
+  });
   trained.model.dispose();
   expect(tf.memory().numTensors).toBe(tensors);
   expect(trained.model).toBeInstanceOf(EdgeRegressor);
@@ -126,7 +134,7 @@ test("a model runs on a graph without labels or edges, and on vertices that are 
   const dated = LIKED.map((row) => ({ ...row, at: 1.7e12 + row.at }));
   await using g = await labelledGraph(N, dated, { time: "at" }).load();
   const run = folder();
-  (await train(g, { ...QUICK, epochs: 1, checkpoint: run })).model.dispose();
+  (await train(g, { task: "edge", ...QUICK, epochs: 1, checkpoint: run })).model.dispose();
   await expect(written(run, g, { pairs: file("1,2,1700000000\n") })).rejects.toThrow(/another scale/);
   await using bare = await labelledGraph(N + 2, LIKED.slice(0, 5), { time: "at", label: undefined }).load();
   expect(await written(run, bare, {})).toHaveLength(6);
@@ -139,7 +147,7 @@ test.each([undefined, "at"])(
   "a run that is stopped and resumed ends as an unbroken one, with the time %s",
   async (time) => {
     await using g = await labelledGraph(N, LIKED, { time }).load();
-    const options = { ...QUICK, epochs: 2 };
+    const options = { task: "edge", ...QUICK, epochs: 2 };
     using whole = (await train(g, options)).model;
     const stop = new AbortController();
     const checkpoint = folder();
@@ -155,7 +163,7 @@ describe("catching up", () => {
 
   test("by time, it divides the new edges, and learns those that were held out and a new class", async () => {
     await using g = await labelledGraph(N, LIKED.slice(0, 600), { time: "at" }).load();
-    const options = { ...QUICK, checkpoint: folder(), resume: true };
+    const options = { task: "edge", ...QUICK, checkpoint: folder(), resume: true };
     (await train(g, { ...options, epochs: 1 })).model.dispose();
     await g.update({ edges: { e: later } });
     const stop = new AbortController();
@@ -185,16 +193,21 @@ describe("catching up", () => {
   });
 });
 
-test("it is the default where only edges have labels, unless those are relations or the options are for links", async () => {
+test("it is suggested where only edges have classes, unless those are relations or the options are for links", async () => {
+  async function isSuggested(on, options = {}) {
+    const notes = [];
+    expect(await evidentTask(on, { ...options, onNote: (note) => notes.push(note) })).toBeUndefined();
+    return notes.some((note) => note.includes('"task" to edge'));
+  }
   await using g = await labelledGraph(N, LIKED).load();
-  expect(await evidentTask(g, {})).toBe("edge");
+  expect(await isSuggested(g)).toBe(true);
   for (const options of [{ top: 5 }, { model: "transe" }, { model: "node2vec" }])
-    expect(await evidentTask(g, options)).toBeUndefined();
+    expect(await isSuggested(g, options)).toBe(false);
   await using facts = await labelledGraph(
     N,
     randomEdges(N, 100, ({ size }) => `relation ${size}`),
   ).load();
-  expect(await evidentTask(facts, {})).toBeUndefined();
+  expect(await isSuggested(facts)).toBe(false);
 });
 
 test("what cannot work is refused by its cause", async () => {
@@ -203,7 +216,7 @@ test("what cannot work is refused by its cause", async () => {
   await expect(train(unlabelled, { task: "edge" })).rejects.toThrow(/No edge type has labels/);
   await expect(train(g, { task: "edge", model: "tgat" })).rejects.toThrow(/needs times/);
   await expect(train(g, { task: "edge", model: "deepwalk" })).rejects.toThrow(/For "edge", choose from sage/);
-  await expect(train(g, { splitBy: "time" })).rejects.toThrow(/no times/);
+  await expect(train(g, { task: "edge", splitBy: "time" })).rejects.toThrow(/no times/);
   const { query } = await edgeTask(g);
   expect(() => new EdgeRegressor(g, query)).toThrow(/number/);
   expect(() => new EdgeClassifier(g, g.E("e").alias("e").values())).toThrow(/subgraph\(\)/);
