@@ -43,15 +43,19 @@ export function columnMoments(x: Tensor2D): ColumnMoments {
   const [rows, width] = x.shape;
   const sums = new Float32Array(width);
   device().run("columnSum", rows, width, x, sums);
-  const rough = sums.map((sum) => sum / rows);
-  const centred = new Float32Array(2 * width);
-  device().run("columnVariance", rows, width, x, rough, centred);
-  // The second pass also measures the rounding of the first.
-  const errors = centred.subarray(width);
-  return {
-    mean: rough.map((mean, j) => mean + errors[j]),
-    variance: errors.map((error, j) => Math.max(0, centred[j] - error * error)),
+  const about = (rough: Float32Array): ColumnMoments & { isRough: boolean } => {
+    const centred = new Float32Array(2 * width);
+    device().run("columnVariance", rows, width, x, rough, centred);
+    // This pass also measures the rounding of the one before.
+    const errors = centred.subarray(width);
+    const variance = errors.map((error, j) => Math.max(0, centred[j] - error * error));
+    const isRough = errors.some((error, j) => error * error > variance[j] + NORM_EPSILON);
+    return { mean: rough.map((mean, j) => mean + errors[j]), variance, isRough };
   };
+  const first = about(sums.map((sum) => sum / rows));
+  // An error larger than the spread has cost the variance its digits.
+  const { mean, variance } = first.isRough ? about(first.mean) : first;
+  return { mean, variance };
 }
 
 export const inverseDeviation = (variance: number): number => 1 / Math.sqrt(variance + NORM_EPSILON);

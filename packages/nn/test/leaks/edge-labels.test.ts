@@ -68,7 +68,7 @@ test("a query of the user's that reads a mirrored type is refused", async () => 
 
 test("an attribute that is the label again gets a warning", async () => {
   await using g = await labelledGraph(N, NOISE, { attrs: { y: "int", size: "float" } }).load();
-  const { model, warnings } = await train(g, { ...QUICK, epochs: 1 });
+  const { model, warnings } = await train(g, { task: "edge", ...QUICK, epochs: 1 });
   model.dispose();
   expect(warnings.filter((text) => text.includes("equals the label"))).toEqual([expect.stringContaining('"y"')]);
 });
@@ -77,7 +77,7 @@ test("in training, the mean of a vertex's other labels does not tell an edge's o
   // Leaving one out, the mean at the hub would take two values, one for each class.
   const edges = NOISE.slice(0, N - 1).map(({ y }, row) => ({ src: 0, dst: row + 1, y }));
   await using g = await labelledGraph(N, edges).load();
-  using model = (await train(g, { ...QUICK, epochs: 1 })).model;
+  using model = (await train(g, { task: "edge", ...QUICK, epochs: 1 })).model;
   const { taskReadout: readout } = model;
   const table = await readout.table(g.pin());
   const { labelled: rows } = table;
@@ -95,7 +95,7 @@ test("with times and a random split, no test label shapes the weights", async ()
   const edges = NOISE.map((row, i) => ({ ...row, part: ["train", "val", "test"][i % 3] }));
   for (const own of [edges, edges.map((row) => (row.part === "test" ? { ...row, y: 1 - row.y } : row))]) {
     await using g = await labelledGraph(N, own, { time: "at", split: "part" }).load();
-    const { model, history } = await train(g, { ...QUICK, epochs: 2 });
+    const { model, history } = await train(g, { task: "edge", ...QUICK, epochs: 2 });
     states.push([model.network.state(), history.map(({ validation }) => validation)]);
     model.dispose();
   }

@@ -11,7 +11,7 @@ test.each(TASK_NAMES.flatMap((task) => modelsOf(task).map((model, seed) => [task
     const world = LEAK_CASES[task];
     const tables = world.tables(seed);
     const { reads, readsTime } = MODELS[name];
-    const isTimed = Boolean(task === "link" && readsTime);
+    const isTimed = Boolean(["link", "edge"].includes(task) && readsTime);
     await using g = await world.load(tables, isTimed);
     const ids = reads === "neighbourhoods" && { embedIds: "featureless" };
     const options = { task, model: name, hidden: 8, workers: 0, learningRate: 0.03, epochs: 6, ...ids };
