@@ -112,7 +112,9 @@ test.each(SERVED)(
     const trained = await nn.train(g, { ...SMALL, model, task, epochs: 1, validation: 0, seed: 3, checkpoint });
     using made = trained.model;
     using loaded = await Model.load(checkpoint, g);
-    expect(JSON.parse(JSON.stringify(loaded.description().options))).toEqual({ model, seed: 3, hidden: 8 });
+    // `train` has a network read all that edges hold, and records that.
+    const edges = "edgeWeights" in MODELS[model].options && { edgeWeights: true, edgeAttributes: true };
+    expect(JSON.parse(JSON.stringify(loaded.description().options))).toEqual({ model, seed: 3, hidden: 8, ...edges });
     expect(loaded.network.shapes()).toEqual(made.network.shapes());
   },
 );
