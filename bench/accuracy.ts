@@ -63,14 +63,14 @@ function defaultsAndTuned(
 
 const ROWS: readonly Row[] = [
   ...defaultsAndTuned("minesweeper", "auc", [0.93, 0.975], 420),
-  ...defaultsAndTuned("squirrel-filtered", "accuracy", [undefined, 0.44], 120),
-  ...defaultsAndTuned("cora", "accuracy", [0.82, 0.835], 40),
-  ...defaultsAndTuned("pubmed", "accuracy", [0.785, 0.8], 90),
+  ...defaultsAndTuned("squirrel-filtered", "accuracy", [undefined, 0.44], 100),
+  ...defaultsAndTuned("cora", "accuracy", [0.82, 0.835], 60),
+  ...defaultsAndTuned("pubmed", "accuracy", [0.785, 0.8], 240),
   ...defaultsAndTuned("imdb", "accuracy", [0.57, 0.59], 120),
   ...defaultsAndTuned("us-county", "r2", [0.62, 0.68], 60),
   ...defaultsAndTuned("bitcoin-alpha", "auc", [0.8], 0),
   ...defaultsAndTuned("nci1", "accuracy", [0.78, 0.8], 240, 10),
-  ...defaultsAndTuned("esol", "rmse", [0.8, 0.65], 120),
+  ...defaultsAndTuned("esol", "rmse", [0.8, 0.65], 240),
   ...defaultsAndTuned("movielens-ratings", "rmse", [0.87, 0.85], 90, 3),
   { set: "cora", flags: "--model gat", score: "accuracy", seeds: 5, target: 0.815 },
   { set: "cora", flags: "--model sage --form ego", score: "accuracy", seeds: 5, target: 0.79 },

@@ -1,6 +1,6 @@
 """Writes packages/nn/test/fixtures/pyg/deep.json and deep-*.safetensors.
 
-They cover norms, residuals, jumps, weights, HGT and LightGCN. Run it as pyg_fixtures.py, whose graph it reads.
+They cover norms, residuals, jumps, weights, HGT, GCNII and LightGCN. Run it as pyg_fixtures.py, whose graph it reads.
 """
 
 import json
@@ -92,6 +92,20 @@ def light_gcn_case() -> dict[str, object]:
     return {"first": plain(model.embedding.weight), "smoothed": plain(smoothed)}
 
 
+def gcnii_case(x: Tensor) -> dict[str, object]:
+    convs = [nn.GCN2Conv(6, alpha=0.2, theta=0.7, layer=layer) for layer in (1, 2, 3)]
+    model = torch.nn.ModuleList([torch.nn.Linear(WIDTH, 6), *convs, torch.nn.Linear(6, 3)])
+
+    def run(layers: torch.nn.ModuleList, x: Tensor) -> Tensor:
+        h = initial = layers[0](x).relu()
+        for conv in convs:
+            h = conv(h, initial, INDEX).relu()
+        out: Tensor = layers[-1](h)
+        return out
+
+    return case(model, {"x": x}, run)
+
+
 def main() -> None:
     torch.manual_seed(0)
     graph = json.loads((OUT / "cases.json").read_text())["graph"]
@@ -101,6 +115,7 @@ def main() -> None:
         "layers": layer_cases(x, items, w),
         "models": model_cases(x, w),
         "lightgcn": light_gcn_case(),
+        "gcnii": gcnii_case(x),
     }
     (OUT / "deep.json").write_text(json.dumps(cases, separators=(",", ":")) + "\n")
 

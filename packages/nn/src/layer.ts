@@ -99,6 +99,14 @@ export abstract class Layer implements Disposable {
     return state;
   }
 
+  /** @internal The entries of `state()` of which an average over epochs means something. */
+  averagedNames(): string[] {
+    const ofArrays = [...this.layers()].flatMap(([layer, prefix]) =>
+      layer.averagedArrays().map((name) => prefix + name),
+    );
+    return [...Object.keys(this.weights()), ...ofArrays];
+  }
+
   /** Goes back to what `state()` gave, on this layer or on one of the same shape. */
   restore(state: StateDict): void {
     const stored: StoredTensorReader = (name) => {
@@ -210,6 +218,11 @@ export abstract class Layer implements Disposable {
   /** @internal Copies of what the layer keeps outside tensors. */
   protected arrays(): Record<string, StoredTensor> {
     return {};
+  }
+
+  /** @internal Those of its arrays that are weights, or statistics that go with the weights. */
+  protected averagedArrays(): string[] {
+    return [];
   }
 
   /** @internal */

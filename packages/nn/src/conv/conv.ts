@@ -34,11 +34,13 @@ export interface Messages {
   readonly edges?: Tensor2D;
   /** @internal Whether `self` is the first rows of `neighbours`. */
   readonly isSelfFirst?: boolean;
+  /** @internal For an initial residual: the receivers' rows before the first layer. */
+  readonly initial?: Matrix;
   /** @internal For a class that `activates`: what to apply to its result. */
   readonly activation?: DropoutMask;
 }
 
-type ConvInput = Matrix | readonly [self: Matrix, neighbours: Matrix];
+type ConvInput = Matrix | readonly [self: Matrix, neighbours: Matrix, initial?: Matrix];
 
 /**
  * A message-passing layer. The same one runs on a SubGraph and on a hop of an EgoGraph, whose masked slots are not in
@@ -60,7 +62,12 @@ export abstract class Conv extends Layer {
   /** @internal `forward`, and then `activate`. */
   forwardAndActivate(x: ConvInput, block: Block, edges?: Matrix, activation?: DropoutMask): Tensor2D {
     if (Object.hasOwn(this.constructor, "activates")) return this.#run(x, block, edges, activation);
-    return activate(this.forward(x, block, edges), activation);
+    return activate(this.forward("shape" in x ? x : [x[0], x[1]], block, edges), activation);
+  }
+
+  /** @internal Whether it reads the sum of each neighbour's own weights, which takes a second hop. */
+  get readsWeightedDegrees(): boolean {
+    return false;
   }
 
   /** @internal Its `rootLinear`, unless a subclass may do more with the result. */
@@ -79,7 +86,7 @@ export abstract class Conv extends Layer {
     if (!(block instanceof Block)) throw badArgument("A layer takes a block, such as input.block(0) or hop.block.");
     if ("shape" in x && !block.links.sharesRows)
       throw badArgument("This block joins two sets of rows, so the layer takes a pair: [self, neighbours].");
-    const [self, neighbours] = "shape" in x ? [x, x] : x;
+    const [self, neighbours, initial] = "shape" in x ? [x, x] : x;
     const [outputs, inputs] = block.shape;
     const isSelfFirst = self === neighbours && outputs <= inputs;
     return tf.tidy(() => {
@@ -94,6 +101,7 @@ export abstract class Conv extends Layer {
         block,
         edges: edges && block.perEdge(edges),
         isSelfFirst,
+        initial,
         activation,
       });
     });

@@ -27,21 +27,25 @@ export class GcnConv extends Conv {
   readonly #linear: Linear;
   readonly #bias: Variable<Rank.R1>;
   readonly #edges?: Linear;
-  /** @internal */
-  readonly isWeighted: boolean;
+  readonly #isWeighted: boolean;
 
   constructor(inputSize: number, outputSize: number, options: ConvOptions = {}) {
     super(options);
     this.#linear = this.child("linear", new Linear(inputSize, outputSize, { seed: this.nextSeed(), bias: false }));
     this.#bias = this.weight("bias", [outputSize], 0);
-    this.isWeighted = Boolean(options.weighted);
+    this.#isWeighted = Boolean(options.weighted);
     const edgeSize = edgeSizeUnlessBlind(options);
     if (edgeSize > 0)
       this.#edges = this.child("edges", new Linear(edgeSize, outputSize, { seed: this.nextSeed(), bias: false }));
   }
 
+  /** @internal */
+  override get readsWeightedDegrees(): boolean {
+    return this.#isWeighted;
+  }
+
   protected pass(messages: Messages): Tensor2D {
-    const adjacency = normalisedAdjacency(messages.block, this.isWeighted);
+    const adjacency = normalisedAdjacency(messages.block, this.#isWeighted);
     return withEdgeMeans(this.#edges, messages, (activation) =>
       this.#linear.aggregateAndProject(adjacency, messages.neighbours, "sum", this.#bias, activation),
     );

@@ -123,6 +123,11 @@ export class BatchNorm extends Norm {
   }
 
   /** @internal */
+  protected override averagedArrays(): string[] {
+    return Object.keys(this.#running);
+  }
+
+  /** @internal */
   protected override restoreArrays(stored: StoredTensorReader): void {
     for (const [name, own] of Object.entries({ ...this.#running, seen: this.#seen })) {
       const { values } = stored(name);

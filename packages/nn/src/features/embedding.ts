@@ -168,6 +168,11 @@ export class Embedding extends Layer {
   }
 
   /** @internal */
+  protected override averagedArrays(): string[] {
+    return ["table"];
+  }
+
+  /** @internal */
   protected override restoreArrays(stored: StoredTensorReader): void {
     const { shape, values } = stored("table");
     if (shape[1] !== this.dim) throw modelMismatch(`An embedding is ${this.dim} wide, but was saved ${shape[1]} wide.`);

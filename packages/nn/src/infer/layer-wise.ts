@@ -3,7 +3,6 @@ import { indexSpace, parseByteCount } from "@hopgraph/engine/internal";
 import type { Plan, PlanStep, StrategyName, SubgraphStep } from "@hopgraph/gsl";
 import { isPprHop, Query, traitsOf } from "@hopgraph/gsl";
 import { modelMismatch } from "../checks.ts";
-import { GcnConv } from "../conv/gcn-conv.ts";
 import type { VertexGroupLayer } from "../models/group-layer.ts";
 import { type LayoutTensors, layoutTensors } from "../models/layout-tensors.ts";
 import type { GraphInputLayout, VertexGroup } from "../models/model-input.ts";
@@ -46,9 +45,8 @@ export function whyNotExact({ steps }: Plan, mustBeUnbiased = false): string | u
   return undefined;
 }
 
-/** A weighted degree is a sum over the neighbour's own edges, which takes a second hop. */
 const readsWeightedDegrees = ({ convs }: VertexGroupLayer): boolean =>
-  convs.some(({ conv }) => conv instanceof GcnConv && conv.isWeighted);
+  convs.some(({ conv }) => conv?.readsWeightedDegrees);
 
 /** One whole hop from the vertices of a part, along every link into it. */
 function wholeHop(
@@ -56,10 +54,10 @@ function wholeHop(
   update: VertexGroupLayer,
   view: GraphInputLayout,
   step: SubgraphStep | undefined,
-  isFirst: boolean,
+  readsFeatures: boolean,
 ): Query {
   const { part, convs } = update;
-  const select = isFirst ? undefined : [];
+  const select = readsFeatures ? undefined : [];
   const source: PlanStep = { kind: "V", type: part.type, batch: 1, order: "stored" };
   const steps: PlanStep[] = [];
   if (step) {
@@ -69,7 +67,7 @@ function wholeHop(
     const types = [...new Set([part.type, ...step.types])];
     const whole = { ...step, input: 0, alias: "around", types, relations, strategy: "full" } as const;
     const plain = { induced: false, disjoint: false, distances: false, negatives: undefined };
-    steps.push(source, { ...whole, ...plain, select: isFirst ? step.select : ofEdges });
+    steps.push(source, { ...whole, ...plain, select: readsFeatures ? step.select : ofEdges });
   } else {
     const [route] = convs[0].link.routes;
     const { attrs, relations, weighted } = convs[0].link;
@@ -108,7 +106,7 @@ async function* runUpdate(
   const view = gnn.input.views[v];
   const links = update.convs.map(({ link }) => link);
   const read = view.parts.filter(({ name }) => name === update.part.name || links.some(({ from }) => from === name));
-  const query = wholeHop(g, update, view, step, layer === 0);
+  const query = wholeHop(g, update, view, step, layer === 0 || gnn.hasInitialResidual);
   const widthOf = ({ name, attrs }: VertexGroup): number =>
     inputs.get(name)?.width ?? Object.values(attrs).reduce((sum, { size = 1, dim }) => sum + (dim ?? size), 0);
   const growth = readsWeightedDegrees(update) ? Math.max(1, update.part.meanDegree) : 1;
@@ -129,7 +127,13 @@ async function* runUpdate(
     const values = computeValues(() => {
       const x = new Map(read.map((part) => [part.name, rowsOf(part)]));
       const edges = gnn.encodeEdges(links, tensors);
-      const out = gnn.applyLayer(update, { x, edges, tensors, layersAfter: 0 }, layer < gnn.updates[v].length - 1);
+      const { name } = update.part;
+      const initial = gnn.hasInitialResidual ? new Map([[name, gnn.encode(update.part, tensors)]]) : undefined;
+      const out = gnn.applyLayer(
+        update,
+        { x, initial, edges, tensors, layersAfter: 0 },
+        layer < gnn.updates[v].length - 1,
+      );
       if (!earlier) return out;
       const rows = earlier.map((store) => floatMatrix(store.read(index), store.width));
       return gnn.outputOf(update.part, [...rows, out], isHidden);

@@ -131,6 +131,8 @@ export class ConvStack extends Layer {
       isLast,
       relations: link.relations,
       isOneSet,
+      layer,
+      relationCount: view.links.filter((other) => other.to === link.to).length,
       ...flags,
     };
     const shape = `${inputSize},${edgeSize},${size}${weighted ? ",weighted" : ""}`;

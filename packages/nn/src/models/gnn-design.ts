@@ -15,6 +15,10 @@ export interface ConvSite {
   readonly isLast: boolean;
   /** Whether it runs on a SubGraph, within one vertex type. */
   readonly isOneSet: boolean;
+  /** @internal From 0. */
+  readonly layer: number;
+  /** @internal How many relations lead to the same receivers. Their layers' results are added up. */
+  readonly relationCount: number;
   readonly timeUnit: number;
   readonly seed: number;
 }
@@ -28,6 +32,8 @@ export interface GnnDesign {
   readonly takesMeans?: boolean;
   /** @internal The width of the extra features that the enclosing model appends to each vertex's own. */
   readonly extraSize?: number;
+  /** @internal Whether every layer also reads the input layer's rows, which then pass through a ReLU. */
+  readonly hasInitialResidual?: boolean;
   /** @internal Whether its layers can run on a `joinedLayout`. */
   readonly joinsGraphs?: boolean;
 }

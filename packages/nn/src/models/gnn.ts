@@ -90,6 +90,11 @@ export class Gnn extends Layer {
   }
 
   /** @internal */
+  get hasInitialResidual(): boolean {
+    return Boolean(this.#design.hasInitialResidual);
+  }
+
+  /** @internal */
   get hasOutputLayer(): boolean {
     return this.#stack.outputLayers.size > 0;
   }
@@ -159,11 +164,13 @@ export class Gnn extends Layer {
       }),
     );
     const inputs = parts.filter(({ name }) => read.has(name));
-    const after: MatricesByName[] = [new Map(inputs.map((part) => [part.name, this.encode(part, tensors, extra)]))];
+    const initial = new Map(inputs.map((part) => [part.name, this.encode(part, tensors, extra)]));
+    const dropped = ([name, x]: [string, Matrix]): [string, Matrix] => [name, this.dropout(x, this.#dropout)];
+    const after: MatricesByName[] = [this.#stack.inputLayers.size > 0 ? new Map([...initial].map(dropped)) : initial];
     const layersAfter = (layer: number): number => (outputsAllVertices ? Number.POSITIVE_INFINITY : depth - 1 - layer);
     for (const [layer, updates] of layers.entries()) {
       const own = new Map(layer === 0 ? means : []);
-      const input = { x: after[layer], edges, tensors, layersAfter: layersAfter(layer), means: own };
+      const input = { x: after[layer], initial, edges, tensors, layersAfter: layersAfter(layer), means: own };
       const rate = isHidden && layer === layers.length - 1 ? 0 : this.#dropout;
       after.push(
         new Map(updates.map((update) => [update.part.name, this.applyLayer(update, input, layer < depth - 1, rate)])),
@@ -206,7 +213,7 @@ export class Gnn extends Layer {
     const own = encodedVertices(tensors, part.name, this.#encoders.ofGroup(part));
     const x = this.#dropInputs(extra ? concatColumns([toDense(own), extra(part, tensors)]) : own);
     const linear = this.#stack.inputLayers.get(part);
-    return linear ? this.dropout(linear.forward(x), this.#dropout) : x;
+    return linear?.addTo(linear.bias, x, this.hasInitialResidual ? RELU : undefined) ?? x;
   }
 
   /** @internal */

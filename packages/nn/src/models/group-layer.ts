@@ -29,6 +29,8 @@ export type MatricesByName = ReadonlyMap<string, Matrix>;
 /** What one layer reads. */
 export interface LayerInput {
   readonly x: MatricesByName;
+  /** For an initial residual: each group's rows before the first layer. */
+  readonly initial?: MatricesByName;
   readonly edges: MatricesByName;
   readonly tensors: LayoutTensors;
   readonly layersAfter: number;
@@ -40,7 +42,7 @@ export interface LayerInput {
 export const jointRelation = ({ name }: MessageRelation, relation: string): string => `${name}.${relation}`;
 
 function sumOfConvs({ part, convs, joint }: VertexGroupLayer, input: LayerInput, activation?: DropoutMask): Tensor2D {
-  const { x, edges, tensors, layersAfter, means } = input;
+  const { x, initial, edges, tensors, layersAfter, means } = input;
   const self = x.get(part.name) as Matrix;
   if (joint) {
     const inboxes = convs.map(({ link }) => ({
@@ -57,7 +59,8 @@ function sumOfConvs({ part, convs, joint }: VertexGroupLayer, input: LayerInput,
     .map(({ link: { name, from }, conv }) => {
       const block = (means?.has(name) && tensors.means?.(name)?.block) || tensors.block(name, layersAfter);
       const neighbours = (means?.get(name) ?? x.get(from)) as Matrix;
-      return (conv as Conv).forwardAndActivate([self, neighbours], block, edges.get(name), fused);
+      const rows = [self, neighbours, initial?.get(part.name)] as const;
+      return (conv as Conv).forwardAndActivate(rows, block, edges.get(name), fused);
     })
     .reduce((sum, out) => tf.add(sum, out));
   return fused ? sum : activate(sum, activation);

@@ -48,6 +48,8 @@ export interface ModelTraits<Options = OptionSchema> {
   readonly hasMemory?: boolean;
   /** Whether it scores (head, relation, tail) triples. */
   readonly hasRelations?: boolean;
+  /** Its default depth on a SubGraph, where that is not the hops. */
+  readonly layers?: number;
   /** The usual edges in a step on links, where that is not 1,024. */
   readonly linkBatchSize?: number;
   /** The default in-out parameter of its walks. */

@@ -2,6 +2,7 @@ import { HIDDEN, LAYER_OPTIONS } from "../layer.ts";
 import { type OptionsOf, text } from "../option-schema.ts";
 import { GAT_OPTIONS, Gat } from "./gat.ts";
 import { Gcn } from "./gcn.ts";
+import { GCNII_LAYERS, GCNII_OPTIONS, Gcnii } from "./gcnii.ts";
 import { Gin } from "./gin.ts";
 import { GNN_OPTIONS } from "./gnn.ts";
 import { GraphSage, SAGE_OPTIONS } from "./graph-sage.ts";
@@ -53,6 +54,11 @@ export const MODELS = {
       aggregator !== "sum" && aggregator !== "max",
   }),
   gcn: gnnSpec((...args) => new Gcn(...args), { options: GNN_OPTIONS, averagesNeighbours: () => true }),
+  gcnii: gnnSpec((...args) => new Gcnii(...args), {
+    options: GCNII_OPTIONS,
+    layers: GCNII_LAYERS,
+    averagesNeighbours: () => true,
+  }),
   gat: gnnSpec((...args) => new Gat(...args), { options: GAT_OPTIONS, averagesNeighbours: () => true }),
   gin: gnnSpec((...args) => new Gin(...args), { options: GNN_OPTIONS }),
   rgcn: gnnSpec((...args) => new Rgcn(...args), { options: GNN_OPTIONS, averagesNeighbours: () => true }),

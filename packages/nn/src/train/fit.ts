@@ -111,8 +111,9 @@ export async function runTraining(
       signal?.throwIfAborted();
       if (performance.now() - savedAt >= interval) await save();
     }
+    run.average();
     const { scores, seconds } = await onRankZero(group, "validation", async () => ({
-      scores: await spec.validate?.(),
+      scores: await run.validate(),
       seconds: (performance.now() - started) / 1000,
     }));
     const report = run.endEpoch(scores, seconds);

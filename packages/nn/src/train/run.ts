@@ -21,6 +21,7 @@ import type {
   TrainingSpec,
   TrainingStepOutcome,
 } from "./training-spec.ts";
+import { updatedAverage, withWeights } from "./weight-average.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
 
@@ -40,6 +41,7 @@ export class TrainingRun implements Disposable {
   readonly #limits: StoppingLimits;
   #cursor = initialPosition();
   #best?: StateDict;
+  #average?: StateDict;
 
   constructor(
     private readonly spec: TrainingSpec,
@@ -93,6 +95,19 @@ export class TrainingRun implements Disposable {
     return value;
   }
 
+  /** Takes the epoch's weights into the running average, if the schedule keeps one. */
+  average(): void {
+    const { averageEpochs = 1 } = this.schedule;
+    // The first epochs are far from the rest, so the average starts short.
+    const span = Math.min(averageEpochs, 1 + this.#cursor.history.length / 4);
+    if (averageEpochs > 1) this.#average = updatedAverage(this.spec.model, this.#average, 1 - 1 / span);
+  }
+
+  /** Scores the weights that this epoch would leave the model with. */
+  validate(): Promise<MetricValues | undefined> {
+    return withWeights(this.spec.model, this.#average, async () => this.spec.validate?.());
+  }
+
   endEpoch(validation: MetricValues | undefined, seconds: number): EpochReport {
     const cursor = this.#cursor;
     const report = { epoch: cursor.history.length + 1, loss: cursor.total / cursor.examples, validation, seconds };
@@ -103,22 +118,15 @@ export class TrainingRun implements Disposable {
     if (gain > 0) cursor.gainedAt = report.epoch;
     if (gain > 0 || (gain === 0 && (validation as MetricValues).loss < (best as MetricValues).loss)) {
       cursor.bestAt = report.epoch;
-      this.#best = validation && this.spec.model.state();
+      this.#best = this.#average ?? (validation && this.spec.model.state());
     }
     this.#cursor = { ...cursor, batch: 0, total: 0, examples: 0, history: [...cursor.history, report] };
     return report;
   }
 
   /** Has the task conclude with the weights of the best epoch. The latest are put back, since a checkpoint holds them too. */
-  async conclude(): Promise<TrainingConclusion | undefined> {
-    const { model } = this.spec;
-    const latest = model.state();
-    model.restore(this.#best ?? latest);
-    try {
-      return await this.spec.conclude?.();
-    } finally {
-      model.restore(latest);
-    }
+  conclude(): Promise<TrainingConclusion | undefined> {
+    return withWeights(this.spec.model, this.#best, async () => this.spec.conclude?.());
   }
 
   /** Gives the model the weights of its best epoch. */
@@ -134,6 +142,7 @@ export class TrainingRun implements Disposable {
     const training = new Map([
       ...withPrefix("optimizer.", this.optimizer.state()),
       ...(this.#best ? withPrefix("latest.", latest) : []),
+      ...(this.#average ? withPrefix("average.", this.#average) : []),
       ...(extras?.training ?? []),
     ]);
     const checkpoint: CheckpointDescription = {
@@ -161,6 +170,8 @@ export class TrainingRun implements Disposable {
     const training = await read("training");
     const latest = underPrefix("latest.", training);
     this.#best = latest.size > 0 ? weights : undefined;
+    const average = underPrefix("average.", training);
+    this.#average = average.size > 0 && (this.schedule.averageEpochs ?? 1) > 1 ? average : undefined;
     model.restore(latest.size > 0 ? latest : weights);
     this.optimizer.restore(underPrefix("optimizer.", training));
     this.#cursor = cursor;

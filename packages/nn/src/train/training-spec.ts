@@ -55,6 +55,8 @@ export const SCHEDULE_OPTIONS = {
   epochs: atLeast(1, ["Training", "the most passes over the data (default: 300; for walks about 20; to catch up 2)"]),
   /** Stops after this many epochs without a better validation score. Default: enough for 100 steps, and at least 3. */
   patience: atLeast(1, ["Training", "epochs without gain before stopping (default: about 100 steps)"]),
+  /** Validates and keeps a running average of the weights over about this many epochs. Default 1, which is none. */
+  averageEpochs: atLeast(1, ["Training", "keep a running average of the weights over so many epochs (default: 1)"]),
   /** The validation score that picks the best epoch. Default: one that suits the task, or else the first. */
   monitor: text(["Training", "the validation score that picks the epoch to keep"]),
   /** Whether less or more of it is better. Default: `min` for a name such as `loss`, `rmse` or `meanError`, else `max`. */

@@ -19,6 +19,8 @@ export interface SpaceContext {
   readonly withoutIds?: string;
   /** Whether the edges to predict join two types. */
   readonly isBipartite: boolean;
+  /** Whether the examples have a bag of words, which is redundant enough to lose most of it to dropout. */
+  readonly hasWords: boolean;
 }
 
 const SWITCH = [false, true];
@@ -45,10 +47,25 @@ export const DEEP = { residual: true, norm: "batch", inputLayer: true, outputLay
 
 const hasRelations = ({ edges }: Schema): boolean => Object.keys(edges).length > 1;
 
-function vertexSpace({ schema }: SpaceContext): SearchSpace {
+const SMOOTHING = { model: "gcnii", layers: 10, weightDecay: 5e-4, averageEpochs: 20 };
+
+/** Words can memorise the labels, so these reach far with few weights, or drop most of what they read. */
+const FOR_WORDS = [
+  { ...SMOOTHING, theta: 0, inputDropout: 0.8 },
+  { ...SMOOTHING, theta: 0.5, weightDecay: 0.001 },
+  {
+    ...{ model: "gcn", layers: 3, hidden: 128, inputLayer: true, outputLayer: true, jump: "concat" },
+    ...{ dropout: 0.8, weightDecay: 5e-4, learningRate: 0.02, averageEpochs: 20 },
+  },
+];
+
+const WORD_VALUES = { inputDropout: [0, 0.2, 0.5, 0.7, 0.8], alpha: [0.05, 0.1, 0.2], theta: [0, 0.1, 0.5, 1] };
+
+function vertexSpace({ schema, hasWords }: SpaceContext): SearchSpace {
   const typed = hasRelations(schema);
   return {
     portfolio: [
+      ...(hasWords ? FOR_WORDS : []),
       { model: "sage" },
       { model: "gcn" },
       { model: "sage", layers: 16, dropout: 0.2, weightDecay: 0, ...DEEP },
@@ -58,8 +75,12 @@ function vertexSpace({ schema }: SpaceContext): SearchSpace {
       { model: "gat", dropout: 0.6, learningRate: 0.005 },
       ...(typed ? [{ model: "rgcn", layers: 4, normalise: false, weightDecay: 0.01 }, { model: "hgt" }] : []),
     ],
-    values: { ...VALUES, model: ["sage", "gcn", "gat", ...(typed ? ["rgcn", "hgt"] : [])] },
-    usual: { ...PLAIN, layers: 2, hidden: 64, dropout: 0.5 },
+    values: {
+      ...VALUES,
+      ...(hasWords && WORD_VALUES),
+      model: ["sage", "gcn", "gat", ...(hasWords ? ["gcnii"] : []), ...(typed ? ["rgcn", "hgt"] : [])],
+    },
+    usual: { ...PLAIN, layers: 2, hidden: 64, dropout: 0.5, inputDropout: 0.5, alpha: 0.1, theta: 0.5 },
   };
 }
 
@@ -78,6 +99,7 @@ function graphSpace(): SearchSpace {
       layers: [2, 3, 4, 6, 8],
       dropout: LOW_DROPOUTS,
       readout: ["sum", "mean", "max", "attention"],
+      averageEpochs: [5, 10, 20, 40],
     },
     usual: {
       ...PLAIN,

@@ -10,7 +10,7 @@ import type { SearchState, TrialOptions } from "../tuning/trial.ts";
 import { mayNeedIds } from "./id-trial.ts";
 import { checkRecipe, makeModel } from "./recipe.ts";
 import type { TrainOptions } from "./train-options.ts";
-import { vertexDesign } from "./vertex-design.ts";
+import { hasWords, vertexDesign } from "./vertex-design.ts";
 
 /** Models that differ in these are given other splits or other negatives, or cannot do the same things. */
 const SHARED_TRAITS = ["readsTime", "hasMemory", "hasRelations"] as const;
@@ -65,7 +65,8 @@ export async function planSearch(
   // Named in every trial, so that the winner's options start no short trial of ids.
   const withoutIds = mayNeedIds(checked, query) ? (task.readout === "pair" ? "featureless" : "auto") : undefined;
   const isBipartite = source.kind === "E" && source.route.from !== source.route.to;
-  const space = searchSpace(recipe.task, { schema: g.schema, withoutIds, isBipartite });
+  const readsWords = source.kind === "V" && hasWords(g.schema.nodes[source.type]);
+  const space = searchSpace(recipe.task, { schema: g.schema, withoutIds, isBipartite, hasWords: readsWords });
   const usual = {
     ...(await vertexDesign(g, checked, state.given))?.options,
     ...(withoutIds && { embedIds: withoutIds }),

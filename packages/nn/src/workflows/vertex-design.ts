@@ -1,5 +1,5 @@
 import type { Batch, Graph } from "@hopgraph/engine";
-import type { AttrSchema, Schema } from "@hopgraph/gsl";
+import type { AttrSchema, Schema, TableSchema } from "@hopgraph/gsl";
 import { bothWays, edgesNear } from "../tasks/default-queries.ts";
 import { randomPositions } from "../tasks/report-blocks.ts";
 import { idsOf, type LabelledRow } from "../tasks/splits.ts";
@@ -34,6 +34,8 @@ const HOMOPHILY = { least: 0.5, leastEdges: 20, mostVertices: 2000 };
 
 const isWords = ({ type, size, buckets, vocabulary }: AttrSchema): boolean =>
   (type === "multihot" || type === "tokens") && (buckets ?? size ?? vocabulary?.length ?? 0) >= MANY_WORDS;
+
+export const hasWords = ({ attrs }: TableSchema): boolean => Object.values(attrs).some(isWords);
 
 /** How much more often than by chance an edge among some vertices stays within a class: 1 for always, 0 for chance. */
 async function homophily(g: Graph, type: string, all: readonly LabelledRow[]): Promise<number | undefined> {
@@ -76,15 +78,14 @@ async function designFor(g: Graph, type: string, options: TrainOptions): Promise
   const near = neighbourTypes(g.schema, type);
   if (near.length === 0 || Object.keys(attrs).length === 0) return undefined;
   const { train, validation } = (await splitVertices(g, type, { ...options, edge: undefined }, false)).rows;
-  const hasWords = Object.values(attrs).some(isWords);
   const hasOneType = near.every((other) => other === type);
   if (train.length >= MANY_LABELS) {
-    if (hasWords || !hasOneType) return undefined;
+    if (hasWords(nodes[type]) || !hasOneType) return undefined;
     const note =
       "There are many labels and few attributes, so the model is 8 layers of sage, with residuals and batch norm.";
     return { options: { model: "sage", layers: 8, ...DEEP, dropout: 0.2 }, note };
   }
-  if (!hasWords) return undefined;
+  if (!hasWords(nodes[type])) return undefined;
   if (near.every((other) => Object.keys(nodes[other].attrs).length === 0)) {
     const note = `No neighbour of a ${type} has attributes, and it takes two hops to reach any, so the model is 4 layers of sage.`;
     return { options: { model: "sage", layers: 4 }, note };

@@ -52,15 +52,15 @@ test.each(Object.keys(FORMS))("layer by layer equals sampling every neighbour, i
       fc.pre(spec.n > 2);
       await using g = await load(spec);
       run++;
-      for (const [i, model] of ["sage", "gcn", "gat", "gin", "rgcn", "hgt"].entries()) {
+      for (const [i, model] of ["sage", "gcn", "gat", "gin", "rgcn", "hgt", "gcnii"].entries()) {
         // A sampled GCN estimates the weighted degrees of its last hop.
         const options = {
           model,
           hidden: 4,
           workers: 0,
-          edgeWeights: model !== "gcn",
+          edgeWeights: !model.startsWith("gcn"),
           edgeAttributes: true,
-          ...DESIGNS[(i + run) % DESIGNS.length],
+          ...(model === "gcnii" ? { layers: 2, alpha: 0.3 } : DESIGNS[(i + run) % DESIGNS.length]),
         };
         const make = (k) => new NodeClassifier(g, g.parse(`V("v")${FORMS[form](k)}`), options);
         using sampled = make(1);

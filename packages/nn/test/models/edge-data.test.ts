@@ -36,7 +36,7 @@ test.each(["sage", "gcn", "gat", "gin", "rgcn", "hgt"])("%s learns from weights 
   expect(accuracies).toEqual([1, 0.5]);
 });
 
-test.each(["gcn", "rgcn", "hgt"])("%s learns from edge attributes", async (model) => {
+test.each(["gcn", "gcnii", "rgcn", "hgt"])("%s learns from edge attributes", async (model) => {
   await using g = await load({ attrs: { w: "float" } }, (_, i) => (i >> 2) % 2);
   using own = classifier(g, { model, edgeAttributes: true });
   await own.fit(FIT);

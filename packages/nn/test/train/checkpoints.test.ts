@@ -29,6 +29,8 @@ test.each([
   [withWords, { model: "gat", embedIds: "all", batchSize: 20, clipNorm: 0.5 }],
   [withWords, { model: "sage", form: "ego", batchSize: 20, optimizer: "adagrad", classWeights: "balanced" }],
   [withWords, { model: "node2vec", walkLength: 5, batchSize: 50 }],
+  [withWords, { model: "gcnii", layers: 2, norm: "batch", embedIds: "all", batchSize: 20, averageEpochs: 5 }],
+  [messages, { model: "tgn", averageEpochs: 5 }],
   [purchases, { model: "sage", top: 5 }],
   [purchases, { model: "ultragcn" }],
   [clubs, { model: "seal", batchSize: 200, validation: 0 }],

@@ -124,6 +124,10 @@ export class LightGcn extends IdEmbeddingModel {
     return Object.fromEntries(entries);
   }
 
+  protected override averagedArrays(): string[] {
+    return this.#smoothed.map((_, side) => `smoothed.${side}`);
+  }
+
   protected override restoreArrays(stored: StoredTensorReader): void {
     this.#smoothed = [0, 1].map((side) => new Float32Array(stored(`smoothed.${side}`).values));
     this.#isStale = false;

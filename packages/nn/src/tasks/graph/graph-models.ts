@@ -32,9 +32,10 @@ export const DEFAULT_GRAPH_MODEL = "gin";
 /** A member belongs to one graph, so an embedding of its id would only memorise that graph's label. */
 const DEFAULTS = { layers: 4, dropout: 0, embedIds: "none", inputLayer: true, residual: true, norm: "batch" } as const;
 
-/** Validation scores of small batches of graphs swing from epoch to epoch, so it waits longer than for vertices. */
+/** Validation scores of small batches of graphs swing from epoch to epoch, so it averages weights and waits longer than for vertices. */
 const schedule = (stepsPerEpoch: number): TrainingSchedule => ({
   learningRate: 0.003,
+  averageEpochs: Math.ceil(Math.min(20, 1000 / stepsPerEpoch)),
   patience: Math.ceil(Math.max(3, 300 / stepsPerEpoch, Math.min(30, 1000 / stepsPerEpoch))),
 });
 

@@ -169,7 +169,7 @@ export async function planVertexTask(
   const seeds = isStrict ? timedSeeds(g, type, spec, rows) : isTemporal ? g.V(type).temporal() : g.V(type);
   let chosen = defaultQuery(g, type, spec, options, notes, seeds);
   const isOwnSubgraph = (options.fanouts ?? options.strategy) === undefined && stepRead(chosen, 0).kind === "subgraph";
-  const { layers = 2, clusterBatch } = options;
+  const { layers = spec.layers ?? 2, clusterBatch } = options;
   let deep: DeepPlan | undefined;
   if (isOwnSubgraph && !isFirstEdition && (layers > 2 || clusterBatch !== undefined)) {
     const queryWith = (fanouts: readonly Fanout[], batchSize = options.batchSize): Query =>
