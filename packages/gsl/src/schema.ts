@@ -24,6 +24,8 @@ export interface AttrSchema {
   readonly index?: boolean;
   /** For a `vector` that was loaded as `text`: the model's name or folder, or the function's name under `encoders`. */
   readonly encoder?: string;
+  /** For an `int` that was loaded as `date`: it holds epoch milliseconds. */
+  readonly isDate?: true;
   /** The distinct values of a `string` or `tokens` attribute. Batches hold positions in this list. */
   readonly vocabulary?: readonly string[];
   /** The most entries in one row of a `tokens` or `multihot` attribute. */
