@@ -13,7 +13,7 @@ import { loadIntoMemory } from "./open-graph.ts";
 
 type EmptyObject = Record<never, never>;
 
-type StoredAttrType<T> = T extends "text" ? "vector" : T & AttrType;
+type StoredAttrType<T> = T extends "text" ? "vector" : T extends "date" ? "int" : T & AttrType;
 
 type DeclaredAttrs<O extends TableOptions> = {
   -readonly [K in keyof O["attrs"] & string]: O["attrs"][K] extends { type: infer T extends DeclaredAttrType }

@@ -2,11 +2,13 @@ import { ATTR_TYPES, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import { checkShape, strictObject } from "../checks/check-shape.ts";
+import { DATE_ORDERS } from "./cells/dates.ts";
 import { PERIOD_TIMES } from "./cells/periods.ts";
 import { TIME_UNITS } from "./cells/time-units.ts";
-import type { ColumnRef, DeclaredAttrType, SentenceEncoder, SplitMasks, TableSource } from "./options.ts";
+import { keyProblems } from "./check-keys.ts";
+import type { ColumnRef, DeclaredAttrType, KeyRef, SentenceEncoder, SplitMasks, TableSource } from "./options.ts";
 import { postgresSourceProblem } from "./sources/check-postgres-source.ts";
-import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
+import { isArrowTable, isPaths, isSqlSource } from "./sources/source-kinds.ts";
 
 function recordOf<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
   const isUsable = (names: unknown): boolean =>
@@ -18,6 +20,11 @@ const integerIn = (min: number, max: number): z.ZodInt => z.int().min(min).max(m
 
 const position = integerIn(0, 2 ** 20);
 const column = z.union([z.string(), position], "Expected a column's name, or its position from 0.");
+const KEY_FORMS = "Expected a column's name, its position from 0, or a list of those";
+const keyColumns = z.union([column, z.array(column).min(1)], `${KEY_FORMS}.`);
+const withoutListOfOne = <T>(given: T | ColumnRef[]): T | ColumnRef | readonly ColumnRef[] =>
+  Array.isArray(given) && given.length === 1 ? given[0] : given;
+const key = z.union([keyColumns, z.literal(false)], `${KEY_FORMS}; or false.`).transform(withoutListOfOne);
 const width = integerIn(1, 2 ** 31 - 1);
 const delimiter = z.string().min(1);
 const cellTexts = z.array(z.string()).readonly();
@@ -26,7 +33,7 @@ const oneCharacter = z.string().regex(/^[^"\r\n]$/, "Expected one character.");
 const isSource = (given: unknown): boolean =>
   isPaths(given) ||
   isArrowTable(given) ||
-  isPostgresSource(given) ||
+  isSqlSource(given) ||
   (Array.isArray(given) && given.every((row) => typeof row === "object" && !(row instanceof URL)));
 const NOT_A_SOURCE =
   "Expected a path, a glob or a list of them, or { url, table }; in code, also an Arrow table or an array of rows.";
@@ -50,7 +57,9 @@ const KEYS_OF_TYPES: Record<string, readonly DeclaredAttrType[]> = {
   delimiter: ["tokens"],
   buckets: ["int", "float", "string", "tokens"],
   dim: ["int", "float", "string", "tokens", "multihot"],
-  index: ["int", "float", "string", "tokens", "multihot"],
+  index: ["int", "float", "string", "tokens", "multihot", "date"],
+  dateOrder: ["date"],
+  timeUnit: ["date"],
 };
 
 const range = strictObject({ from: position, to: position });
@@ -59,7 +68,7 @@ const expandRange = (given: ColumnRef[] | z.output<typeof range>): ColumnRef[] =
   Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i);
 
 const attrSchema = strictObject({
-  type: z.enum([...ATTR_TYPES, "text"]),
+  type: z.enum([...ATTR_TYPES, "text", "date"]),
   model: z
     .custom<string | SentenceEncoder>(
       (given) => typeof given === "function" || (typeof given === "string" && given !== ""),
@@ -72,6 +81,8 @@ const attrSchema = strictObject({
   size: width.optional(),
   values: column.optional(),
   delimiter: delimiter.optional(),
+  dateOrder: z.enum(DATE_ORDERS).optional(),
+  timeUnit: z.enum(TIME_UNITS).optional(),
   buckets: width.optional(),
   dim: width.optional(),
   index: z.boolean().optional(),
@@ -94,7 +105,7 @@ export const formatSchema = strictObject({
   delimiter: oneCharacter.optional(),
   encoding: z.string().refine(iconv.encodingExists, "This is not a known encoding.").optional(),
   decimal: z.enum([".", ","]).optional(),
-  dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
+  dateOrder: z.enum(DATE_ORDERS).optional(),
   timeUnit: z.enum(TIME_UNITS).optional(),
   unknownTime: z.enum(["error", "newest"]).optional(),
   periodTime: z.enum(PERIOD_TIMES).optional(),
@@ -179,12 +190,13 @@ export type IdColumnKey = "id" | "src" | "dst";
 /** The id columns that were left to their defaults. */
 type DefaultedIdColumns = { defaultedIds?: readonly IdColumnKey[] };
 
-function defaultedIds(spec: Partial<Record<IdColumnKey, ColumnRef>>, keys: IdColumnKey[]): DefaultedIdColumns {
+function defaultedIds(spec: Partial<Record<IdColumnKey, KeyRef>>, keys: IdColumnKey[]): DefaultedIdColumns {
   return { defaultedIds: keys.filter((key) => spec[key] === undefined) };
 }
 
 const { label, split, attrs } = table;
-const join = strictObject({ source: sourceSchema, id: column.optional(), format: table.format, label, split, attrs })
+const joinKey = keyColumns.transform(withoutListOfOne).optional();
+const join = strictObject({ source: sourceSchema, id: joinKey, format: table.format, label, split, attrs })
   .refine(hasSplitForEach, SPLITS_MESSAGE)
   .transform(withPathSplits);
 
@@ -201,7 +213,7 @@ function firstDuplicate(tables: readonly { label?: unknown; split?: unknown; att
 
 const node = strictObject({
   source: sourceSchema.optional(),
-  id: column.optional(),
+  id: key.optional(),
   idType: z.enum(["int", "text"]).optional(),
   join: z.array(join).optional(),
   ...table,
@@ -228,8 +240,8 @@ const edge = strictObject({
   source: sourceSchema,
   from: z.string().min(1),
   to: z.string().min(1),
-  src: column.optional(),
-  dst: column.optional(),
+  src: key.optional(),
+  dst: key.optional(),
   directed: z.boolean().default(true),
   unknownNodes: z.enum(["error", "add", "skip"]).default("error"),
   ...table,
@@ -243,10 +255,15 @@ const edge = strictObject({
     ...defaultedIds(spec, ["src", "dst"]),
   }));
 
-const manifest = strictObject({ nodes: recordOf(node).default({}), edges: recordOf(edge).default({}) }).refine(
-  ({ nodes, edges }) => Object.keys(nodes).length + Object.keys(edges).length > 0,
-  'A graph needs at least one type under "nodes" or "edges".',
-);
+const manifest = strictObject({ nodes: recordOf(node).default({}), edges: recordOf(edge).default({}) })
+  .refine(
+    ({ nodes, edges }) => Object.keys(nodes).length + Object.keys(edges).length > 0,
+    'A graph needs at least one type under "nodes" or "edges".',
+  )
+  .transform((spec, context) => {
+    for (const problem of keyProblems(spec.nodes, spec.edges)) context.addIssue({ code: "custom", ...problem });
+    return spec;
+  });
 
 /** Options that have been checked, with their defaults filled in. */
 export type AttrSpec = z.output<typeof attrSchema>;

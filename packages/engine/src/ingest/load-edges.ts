@@ -1,4 +1,5 @@
 import { LIMITS, show } from "@hopgraph/gsl";
+import { invalidData } from "../checks/errors.ts";
 import { argsort } from "../columns/argsort.ts";
 import { MASKED } from "../columns/column.ts";
 import { EXTENDABLE } from "../columns/extendable.ts";
@@ -11,6 +12,7 @@ import { dropDuplicateEdges } from "./duplicate-edges.ts";
 import { dataFieldParsers } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
+import { keyCells, keyColumns } from "./fields/keys.ts";
 import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
 import type { LoadSession } from "./sources/load-session.ts";
@@ -52,18 +54,25 @@ function endpointsField(
   ends: readonly EndpointVertices[],
   indices: readonly GrowableArray<Int32Array>[],
 ): FieldParser {
+  const [src, dst] = [spec.src, spec.dst].map(keyColumns);
   return {
-    columns: [spec.src, spec.dst],
+    columns: [...src, ...dst],
     readsIds: true,
     // A draft adds unknown ids, which later tables then find.
     fallback: (error) =>
       error instanceof UnknownEndpointError ? [endpointsField({ ...spec, unknownNodes: "add" }, ends, indices)] : [],
     read(chunk) {
       const faults = ends.flatMap(({ ids, table }, side) => {
-        const cells = chunk[side];
-        ids.clearMissingEnds(cells, spec.format.missing);
-        const at = indices[side].extend(cells.count);
-        const out = indices[side].values.subarray(at, at + cells.count);
+        const parts = side === 0 ? chunk.slice(0, src.length) : chunk.slice(src.length);
+        const at = indices[side].extend(chunk[0].count);
+        const out = indices[side].values.subarray(at, at + chunk[0].count);
+        if (parts.length === 0) {
+          // A trial load may read more rows here than it did for the vertices.
+          for (let i = 0; i < out.length; i++) out[i] = at + i < ids.index.size ? at + i : MASKED;
+          return [];
+        }
+        for (const part of parts) ids.clearMissingEnds(part, spec.format.missing);
+        const cells = keyCells(parts, ids.isDeclared);
         const unknown = table === undefined ? "add" : spec.unknownNodes;
         if (spec.unknownNodes === "skip" && unknown !== "error") readNullableIds(ids, cells, unknown, out);
         else ids.read(cells, unknown, out);
@@ -78,6 +87,13 @@ function endpointsField(
   };
 }
 
+/** Row numbers join the wrong rows if the two readings of one source differ. */
+function checkSameRows(type: string, rows: number, { ids, table }: EndpointVertices): void {
+  if (rows === ids.numberedRows) return;
+  const problem = `it has ${rows} rows as read for ${show(type)}, and ${ids.numberedRows} as read for ${show(ids.type)}`;
+  throw invalidData(`${table}: ${problem}, so their numbers do not agree. Give both the same "source" and "format".`);
+}
+
 /** Sorts the edges that were read, and drops those that are skipped or repeated. */
 type EdgeTableFinisher = () => { table: EdgeTable; readSettings: TableReadSettings; summary: EdgeLoadSummary };
 
@@ -90,7 +106,9 @@ export async function loadEdges(
   const src = new GrowableArray<Int32Array>(Int32Array, LIMITS.edges);
   const dst = new GrowableArray<Int32Array>(Int32Array, LIMITS.edges);
   const fields = dataFieldParsers(type, spec, session.notes);
-  const header = await readTable(type, spec, [endpointsField(spec, [from, to], [src, dst]), ...fields.fields], session);
+  const found = await readTable(type, spec, [endpointsField(spec, [from, to], [src, dst]), ...fields.fields], session);
+  const numbered = spec.src === false ? from : spec.dst === false ? to : undefined;
+  if (numbered && found.rows < session.maxRows) checkSameRows(type, found.rows, numbered);
 
   return () => {
     const rows = src.length;
@@ -120,7 +138,7 @@ export async function loadEdges(
       : read;
     return {
       table: newEdgeTable({ ...data, columns, from: spec.from, to: spec.to, directed: spec.directed }),
-      readSettings: readSettingsOf(learned.spec, header, learned.times),
+      readSettings: readSettingsOf(learned.spec, found, learned.times),
       summary: { rows, merged, skipped },
     };
   };

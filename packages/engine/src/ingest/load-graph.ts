@@ -69,8 +69,9 @@ export async function loadInSession(spec: GraphSpec, session: LoadSession): Prom
   const suspects: InvalidCellError[] = [];
   for (;;) {
     const resolvers: VertexIdResolver[] = [];
-    const loading = loadTables(spec, session, (type, { idType }) => {
-      const likely = textTypes.has(type) ? "text" : "int";
+    const loading = loadTables(spec, session, (type, node) => {
+      const idType = node.id === false ? "int" : node.idType;
+      const likely = textTypes.has(type) || Array.isArray(node.id) ? "text" : "int";
       const ids = new VertexIdResolver(type, idType ?? likely, idType !== undefined, session.notes);
       resolvers.push(ids);
       return ids;

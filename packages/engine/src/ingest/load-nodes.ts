@@ -8,6 +8,7 @@ import type { AttrSpec, JoinSpec, NodeSpec } from "./check-manifest.ts";
 import { dataFieldParsers, type ParsedColumns } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
+import { keyCells, keyColumns } from "./fields/keys.ts";
 import { maskEntries } from "./fields/splits.ts";
 import type { ColumnRef, SplitMasks } from "./options.ts";
 import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
@@ -16,16 +17,20 @@ import type { LoadSession } from "./sources/load-session.ts";
 
 function uniqueIdField(spec: NodeSpec, ids: VertexIdResolver): FieldParser {
   return {
-    columns: [spec.id],
+    columns: keyColumns(spec.id),
     readsIds: true,
-    read([cells]) {
+    read(parts) {
+      const cells = keyCells(parts, ids.isDeclared);
       const first = ids.index.size;
       const indices = new Int32Array(cells.count);
       ids.read(cells, "add", indices);
       const repeat = indices.findIndex((index, i) => index !== first + i);
       if (repeat < 0) return;
       const id = show(cells.text(repeat));
-      throw cells.errorAt(repeat, `an earlier row already has the ${ids.type} id ${id}. Remove or rename one of them.`);
+      const spellings =
+        parts.length > 1 && !ids.isDeclared ? ' If parts such as 1.0 and 1 differ, set idType to "text".' : "";
+      const remedy = `Remove or rename one of them.${spellings}`;
+      throw cells.errorAt(repeat, `an earlier row already has the ${ids.type} id ${id}. ${remedy}`);
     },
   };
 }
@@ -71,9 +76,10 @@ async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSes
   const rowOf: number[] = [];
   let rows = 0;
   const idField: FieldParser = {
-    columns: [spec.id],
+    columns: keyColumns(spec.id),
     readsIds: true,
-    read([cells]) {
+    read(parts) {
+      const cells = keyCells(parts, ids.isDeclared);
       ids.clearMissing(cells, spec.format.missing);
       const indices = new Int32Array(cells.count);
       ids.read(cells, "add", indices);
@@ -89,7 +95,7 @@ async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSes
   };
   const fields = dataFieldParsers(ids.type, spec, session.notes);
   const before = ids.index.size;
-  const header = await readTable(ids.type, spec, [idField, ...fields.fields], session);
+  const read = await readTable(ids.type, spec, [idField, ...fields.fields], session);
   const added = `${ids.index.size - before} of the ${rows} ids of a joined table`;
   if (ids.index.size > before) session.notes.add(`${ids.type}: ${added} are new, and were added as vertices.`);
   return () => {
@@ -97,8 +103,8 @@ async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSes
     const { data, spec: learned } = fields.finish(rows + 1);
     const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
     const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, EXTENDABLE)]));
-    const readSettings = readSettingsOf(learned, header);
-    return { data: { ...data, columns }, spec: withColumnNames(learned, header), readSettings };
+    const readSettings = readSettingsOf(learned, read);
+    return { data: { ...data, columns }, spec: withColumnNames(learned, read.header), readSettings };
   };
 }
 
@@ -111,7 +117,9 @@ export async function loadNodes(
   session: LoadSession,
 ): Promise<NodeTableFinisher> {
   const fields = dataFieldParsers(ids.type, spec, session.notes);
-  const header = await readTable(ids.type, spec, [uniqueIdField(spec, ids), ...fields.fields], session);
+  const idFields = spec.id === false ? [] : [uniqueIdField(spec, ids)];
+  const read = await readTable(ids.type, spec, [...idFields, ...fields.fields], session);
+  if (spec.id === false) ids.addRowNumbers(read.rows);
 
   const joins: (() => JoinedTable)[] = [];
   for (const join of spec.join ?? []) joins.push(await joinTable(join, ids, session));
@@ -131,7 +139,7 @@ export async function loadNodes(
     return {
       table: newNodeTable(data, new VertexIdLookup(index)),
       readSettings: {
-        ...readSettingsOf(learned, header, own.times),
+        ...readSettingsOf(learned, read, own.times),
         ...(joined.length > 0 && { joined: joined.map(({ readSettings }) => readSettings) }),
       },
     };

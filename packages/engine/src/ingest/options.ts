@@ -4,8 +4,14 @@ import type { Table } from "apache-arrow";
 /** A column's name in the header, or its position from 0. */
 export type ColumnRef = string | number;
 
+/** What identifies a vertex: a column, the columns of a composite key, or `false` for the row's own number, from 0. */
+export type KeyRef = ColumnRef | readonly ColumnRef[] | false;
+
 /** A path, a glob or a folder; or a list of them, read in order as one table. */
 export type FilePaths = string | URL | readonly (string | URL)[];
+
+type TableOrQuery =
+  { readonly table: string; readonly query?: undefined } | { readonly query: string; readonly table?: undefined };
 
 /**
  * A table, view or SELECT in PostgreSQL. `urlFrom` names an environment variable that holds the URL.
@@ -17,10 +23,22 @@ export type PostgresSource = (
   | { readonly url: string | URL; readonly urlFrom?: undefined }
   | { readonly urlFrom: string; readonly url?: undefined }
 ) &
-  ({ readonly table: string; readonly query?: undefined } | { readonly query: string; readonly table?: undefined });
+  TableOrQuery;
 
-/** Files, an Arrow table, rows that are objects or arrays, or rows in PostgreSQL. */
-export type TableSource = FilePaths | Table | readonly object[] | PostgresSource;
+/**
+ * A table, view or SELECT in a SQLite or DuckDB file, which is only read.
+ *
+ * @example
+ * graph().node("user", { source: { sqlite: "shop.db", table: "users" } });
+ */
+export type DatabaseFileSource = (
+  | { readonly sqlite: string | URL; readonly duckdb?: undefined }
+  | { readonly duckdb: string | URL; readonly sqlite?: undefined }
+) &
+  TableOrQuery;
+
+/** Files, an Arrow table, rows that are objects or arrays, or rows in a database. */
+export type TableSource = FilePaths | Table | readonly object[] | PostgresSource | DatabaseFileSource;
 
 /**
  * Overrides for what is otherwise detected from a file.
@@ -61,8 +79,8 @@ export interface FormatOptions {
  */
 export type SentenceEncoder = (texts: string[]) => Promise<readonly ArrayLike<number>[]> | readonly ArrayLike<number>[];
 
-/** `text` is embedded as it is loaded, and is then a `vector`. */
-export type DeclaredAttrType = AttrType | "text";
+/** `text` is embedded as it is loaded, and is then a `vector`. A `date` is then an `int` of epoch milliseconds. */
+export type DeclaredAttrType = AttrType | "text" | "date";
 
 /**
  * How an attribute is read. A type's name alone will do when nothing else is needed.
@@ -87,6 +105,10 @@ export interface AttrOptions {
   readonly values?: ColumnRef;
   /** `tokens`: what separates them. Default: spaces, or whichever of `|`, `,` and `;` the column mostly uses. */
   readonly delimiter?: string;
+  /** `date`: in place of the table's `format.dateOrder`. */
+  readonly dateOrder?: FormatOptions["dateOrder"];
+  /** `date`: in place of the table's `format.timeUnit`. */
+  readonly timeUnit?: FormatOptions["timeUnit"];
   /** The size of the space that a model hashes values into. */
   readonly buckets?: number;
   /** The width of the attribute's embedding in a model. */
@@ -162,12 +184,13 @@ export interface TableOptions {
  * graph().node("paper", { source: "papers.csv", id: "doi", label: "topic" });
  */
 export interface NodeOptions extends TableOptions {
-  /** Default: the first column. */
-  readonly id?: ColumnRef;
+  /** Default: the first column. A list is a composite key, with ids such as `7|A-17`; `false` numbers the rows from 0. */
+  readonly id?: KeyRef;
   /** Default: `int` if every id of the type, in every file, is a decimal integer without leading zeros. */
   readonly idType?: IdType;
   /** Other tables with a row for each of some vertices, such as a file of labels. An id that is new adds a vertex. */
-  readonly join?: readonly (Pick<NodeOptions, "id" | "format" | "label" | "split" | "attrs"> & {
+  readonly join?: readonly (Pick<NodeOptions, "format" | "label" | "split" | "attrs"> & {
+    readonly id?: Exclude<KeyRef, false>;
     readonly source: TableSource;
   })[];
 }
@@ -182,10 +205,10 @@ export interface EdgeOptions extends TableOptions {
   readonly source: TableSource;
   readonly from: string;
   readonly to: string;
-  /** Default: the first column. */
-  readonly src?: ColumnRef;
-  /** Default: the second column. */
-  readonly dst?: ColumnRef;
+  /** Default: the first column. A list is a composite key; `false` is the row itself, in a vertex type with `id: false`. */
+  readonly src?: KeyRef;
+  /** As `src`. Default: the second column. */
+  readonly dst?: KeyRef;
   /** Default true. In an undirected type, rows that are equal apart from direction are one edge. */
   readonly directed?: boolean;
   /** What to do with an end that its vertex table lacks. Default `error`. `skip` also skips an empty end. */

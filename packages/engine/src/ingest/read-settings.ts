@@ -5,6 +5,8 @@ import type { TimeNotation } from "./fields/times.ts";
 export interface TableReadSettings extends TimeNotation {
   /** Without its `source`. */
   readonly spec: TableSpec;
+  /** The table's own name: a file's without folders and extensions, or the SQL name without its schema. A query has none. */
+  readonly table?: string;
   /** The names of the columns of its first file, if that had a header and rows. */
   readonly header?: readonly string[];
   /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
@@ -15,9 +17,19 @@ export interface TableReadSettings extends TimeNotation {
 
 export type GraphReadSettings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, TableReadSettings>>>>;
 
-export function readSettingsOf(table: TableSpec, header?: readonly string[], times?: TimeNotation): TableReadSettings {
-  const { source, join: _join, pathSplits: _splits, defaultedIds: _defaulted, ...spec } = table as NodeSpec;
-  return { spec: spec as TableSpec, header, ...times, isFromEdges: source === undefined || undefined };
+export function readSettingsOf(
+  given: TableSpec,
+  { header, table }: Pick<TableReadSettings, "header" | "table">,
+  times?: TimeNotation,
+): TableReadSettings {
+  const { source, join: _join, pathSplits: _splits, defaultedIds: _defaulted, ...spec } = given as NodeSpec;
+  return { spec: spec as TableSpec, table, header, ...times, isFromEdges: source === undefined || undefined };
+}
+
+/** Whether its id, or an end, is a composite key or the number of a row. */
+export function hasOtherKeys({ spec }: TableReadSettings): boolean {
+  const { id, src, dst } = spec as NodeSpec & EdgeSpec;
+  return [id, src, dst].some((key) => key === false || Array.isArray(key));
 }
 
 /** What an update does with an edge whose end, of the type `vertex`, is unknown. */

@@ -1,13 +1,17 @@
 import { show } from "@hopgraph/gsl";
+import { ignore } from "../async/ignore.ts";
 import { invalidData } from "../checks/errors.ts";
 import { CellChunk, encodeSpans, InvalidCellError } from "./cells/cells.ts";
 import type { RefusedCells } from "./cells/refused-cells.ts";
 import type { IdColumnKey, TableSpec } from "./check-manifest.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { FormatOptions } from "./options.ts";
+import type { TableReadSettings } from "./read-settings.ts";
 import type { LoadSession } from "./sources/load-session.ts";
-import { isPaths, openSourceParts } from "./sources/open-source.ts";
+import { openSourceParts } from "./sources/open-source.ts";
 import { type ColumnRequest, normalizeName } from "./sources/source-columns.ts";
+import { isPaths } from "./sources/source-kinds.ts";
+import { tableNameOf } from "./sources/table-name.ts";
 
 type ColumnOrigin = Pick<CellChunk, "column" | "origin">;
 
@@ -95,24 +99,37 @@ function recordingRefusals(field: FieldParser, format: FormatOptions, refused: R
   };
 }
 
-/** Feeds every row of a table's source to its parsers, in order. Returns the header of its first part. */
+/** What reading a table found out about it. */
+export interface TableRead extends Pick<TableReadSettings, "header" | "table"> {
+  readonly rows: number;
+}
+
+/** Some column has to be read, to count the rows. */
+const FIRST_COLUMN: FieldParser = { columns: [0], read: ignore };
+
+const isNumbered = (spec: TableSpec): boolean => ("id" in spec ? [spec.id] : [spec.src, spec.dst]).includes(false);
+
+/** Feeds every row of a table's source to its parsers, in order. */
 export async function readTable(
   type: string,
-  { source, format, pathSplits, defaultedIds = [] }: TableSpec,
+  spec: TableSpec,
   fields: readonly FieldParser[],
   session: LoadSession,
-): Promise<readonly string[] | undefined> {
-  if (source === undefined) return undefined;
+): Promise<TableRead> {
+  const { source, format, pathSplits, defaultedIds = [] } = spec;
+  if (source === undefined) return { rows: 0 };
   const splitField = fields.find((field) => field.readsPathSplit);
   const { refused } = session;
   const own = fields
     .filter((field) => !field.readsPathSplit)
     .map((field) => (refused ? recordingRefusals(field, format, refused) : field));
-  const wanted = columnRequestOf(own, format);
+  const wanted = { ...columnRequestOf(own.length > 0 ? own : [FIRST_COLUMN], format), isNumbered: isNumbered(spec) };
+  let table = isPaths(source) ? tableNameOf(source) : undefined;
   let firstColumns: ColumnOrigin[] | undefined;
   let rows = 0;
   reading: for (const [at, paths] of (pathSplits && isPaths(source) ? [source].flat() : [source]).entries()) {
     for await (const part of openSourceParts(paths, type, format, session)) {
+      table ??= part.table;
       for await (const chunk of part.read(wanted)) {
         session.options.signal?.throwIfAborted();
         firstColumns ??= chunk.map(({ column, origin }) => ({ column, origin }));
@@ -141,5 +158,5 @@ export async function readTable(
     const hint = likelierIdColumn(key, header);
     if (hint) session.notes.add(`${type}: ${hint}`);
   }
-  return header;
+  return { header, table, rows };
 }

@@ -6,7 +6,7 @@ import { NO_RECORD, recordOf, type VersionedMap } from "../columns/versioned-map
 import type { Vocabulary } from "../columns/vocabulary.ts";
 import { VertexIdLookup } from "./vertex-ids.ts";
 
-export type AttrDefinition = Pick<AttrSchema, "type" | "size" | "buckets" | "dim" | "index" | "encoder">;
+export type AttrDefinition = Pick<AttrSchema, "type" | "size" | "buckets" | "dim" | "index" | "encoder" | "isDate">;
 
 /**
  * Named `id`, `src`, `dst`, `label`, `weight`, `time`, `split`, `version` (the one that wrote the row), `set` (1 for an edge

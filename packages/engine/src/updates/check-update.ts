@@ -5,7 +5,7 @@ import { invalidArgument } from "../checks/errors.ts";
 import { formatSchema, sourceSchema } from "../ingest/check-manifest.ts";
 import type { FormatOptions, TableSource } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";
-import { isPaths, isPostgresSource } from "../ingest/sources/open-source.ts";
+import { isDatabaseFileSource, isPaths, isSqlSource } from "../ingest/sources/source-kinds.ts";
 import type { TextEncoders } from "../ingest/text/text-encoders.ts";
 import { ACTIONS, type ParsedUpdate, type UpdateAction } from "./parsed-update.ts";
 
@@ -23,7 +23,7 @@ const withFormat = (given: unknown): unknown =>
 
 /** Rows are read after earlier updates finish, and by then the caller may have changed the list or its rows. */
 function copyRows(rows: TableSource): TableSource {
-  if (!Array.isArray(rows)) return isPostgresSource(rows) ? { ...rows } : rows;
+  if (!Array.isArray(rows)) return isSqlSource(rows) ? { ...rows } : rows;
   return rows.map((row) => (Array.isArray(row) ? [...row] : isRecord(row) ? { ...row } : row));
 }
 
@@ -72,7 +72,9 @@ export function checkUpdate(given: unknown, schema: Schema): Omit<CheckedUpdate,
 
 /** The paths of the files that an update would read. */
 export async function filesOfUpdate(given: unknown, schema: Schema): Promise<string[]> {
-  const sources = checkUpdate(given, schema).tables.map(({ source }) => source);
+  const sources = checkUpdate(given, schema).tables.map(({ source }) =>
+    isDatabaseFileSource(source) ? (source.sqlite ?? source.duckdb) : source,
+  );
   const found = sources.filter(isPaths).map((paths) => findFiles(paths, process.cwd()));
   return (await Promise.all(found)).flat().map(({ path }) => path);
 }

@@ -1,7 +1,9 @@
 import type { EdgeSpec, NodeSpec, TableSpec } from "../ingest/check-manifest.ts";
+import { keyColumns } from "../ingest/fields/keys.ts";
 import { maskEntries } from "../ingest/fields/splits.ts";
-import type { ColumnRef } from "../ingest/options.ts";
+import type { ColumnRef, KeyRef } from "../ingest/options.ts";
 import type { TableReadSettings } from "../ingest/read-settings.ts";
+import { nameFinder } from "../ingest/sources/source-columns.ts";
 import { attrKey } from "../tables/tables.ts";
 import { ACTIONS, type UpdateAction } from "./parsed-update.ts";
 
@@ -15,6 +17,9 @@ export interface ExpectedField {
   /** What else its column may be called. */
   readonly aliases: readonly string[];
 }
+
+/** The column in which an update gives the numbers of rows, for a table that was loaded without a key. */
+export const ROW_NUMBER = "_row";
 
 export const SCALAR_FIELDS = ["weight", "time"] as const;
 
@@ -30,12 +35,16 @@ export function expectedFields({ spec, header }: TableReadSettings, action: Upda
   };
   const own = (key: string, ref?: ColumnRef): ExpectedField[] => (ref === undefined ? [] : [field(key, [ref], [key])]);
   const { id, src, dst, from, to } = spec as NodeSpec & EdgeSpec;
+  // A loaded column of such a name holds something other than row numbers.
+  const isUnused = (name: string): boolean => nameFinder(header ?? [])(name).length === 0;
+  const keyField = (key: string, ref: KeyRef, aliases: readonly string[]): ExpectedField =>
+    field(key, keyColumns(ref), ref === false ? [ROW_NUMBER, ...[key].filter(isUnused)] : aliases);
   const ids =
     ACTIONS[action] === "nodes"
-      ? own("id", id)
+      ? [keyField("id", id, ["id"])]
       : [
-          field("src", [src], ["src", "source", "from", ...(from === to ? [] : [from])]),
-          field("dst", [dst], ["dst", "target", "to", ...(from === to ? [] : [to])]),
+          keyField("src", src, ["src", "source", "from", ...(from === to ? [] : [from])]),
+          keyField("dst", dst, ["dst", "target", "to", ...(from === to ? [] : [to])]),
         ];
   const attrs = Object.entries((spec as TableSpec).attrs).flatMap(([name, { column = name, columns, values }]) => [
     field(attrKey(name), spec.packed ? [] : (columns ?? [column]), [name]),

@@ -1,4 +1,5 @@
 import { type IdType, type Schema, show } from "@hopgraph/gsl";
+import { invalidData } from "../checks/errors.ts";
 import { type Column, MASKED, wordsOf } from "../columns/column.ts";
 import { GrowableArray, listOffsets, listValues } from "../columns/growable.ts";
 import { readInteger } from "../ingest/cells/integers.ts";
@@ -6,6 +7,7 @@ import type { NodeSpec } from "../ingest/check-manifest.ts";
 import { checkNotRounded, noteDoubtfulId } from "../ingest/fields/doubtful-ids.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import { checkIdCells } from "../ingest/fields/ids.ts";
+import { keyCells } from "../ingest/fields/keys.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import { type GraphReadSettings, unknownNodesRule } from "../ingest/read-settings.ts";
 import { merged } from "../platform/merged.ts";
@@ -38,12 +40,13 @@ function integerIds(column: ColumnRef, type: string): IdFieldParser {
 }
 
 /** With `notes`, doubtful ids are refused or noted. */
-function textIds(column: ColumnRef, notes?: Set<string>): IdFieldParser {
+function textIds(columns: readonly ColumnRef[], isVerbatim: boolean, notes?: Set<string>): IdFieldParser {
   const offsets = listOffsets();
   const bytes = listValues<Uint8Array>(Uint8Array);
   return {
-    columns: [column],
-    read([cells]) {
+    columns,
+    read(parts) {
+      const cells = keyCells(parts, isVerbatim);
       checkIdCells(cells);
       for (let i = 0; i < cells.count; i++) {
         if (notes) {
@@ -89,9 +92,16 @@ export function idColumnTypes(
 }
 
 /** Parses ids without resolving them to indices, since reading an update must not touch the graph. */
-export function idField(column: ColumnRef, of: IdColumnType, notes: Set<string>): IdFieldParser {
+export function idField(columns: readonly ColumnRef[], of: IdColumnType, notes: Set<string>): IdFieldParser {
   const isChecked = of.addedBy !== undefined && !of.isDeclared;
-  const field = of.idType === "int" ? integerIds(column, of.type) : textIds(column, isChecked ? notes : undefined);
+  if (of.idType === "int" && columns.length > 1)
+    throw invalidData(
+      `A composite key gives text ids, and those of ${show(of.type)} are integers. Load it with idType "text".`,
+    );
+  const field =
+    of.idType === "int"
+      ? integerIds(columns[0], of.type)
+      : textIds(columns, of.isDeclared, isChecked ? notes : undefined);
   // A cell that format.missing lists may be the id of a vertex's row, but at an edge's end it is empty.
   return merged(field, { readsIds: !of.isEnd });
 }

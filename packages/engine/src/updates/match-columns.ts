@@ -10,7 +10,7 @@ import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
 import type { UpdateTable } from "./check-update.ts";
 import type { ExpectedField } from "./expected-fields.ts";
-import { expectedColumns, expectedFields, idKeys, isRemoval, SCALAR_FIELDS } from "./expected-fields.ts";
+import { expectedColumns, expectedFields, idKeys, isRemoval, ROW_NUMBER, SCALAR_FIELDS } from "./expected-fields.ts";
 import type { UpdateAction } from "./parsed-update.ts";
 
 /** The table's columns for each expected field that it has, by the field's key. */
@@ -84,6 +84,8 @@ function withPositionalGuesses(
 export interface ColumnMatch {
   /** By the name of the column in the store. A multi-column one has its first. */
   readonly refs: ReadonlyMap<string, ColumnRef>;
+  /** The columns of its id, or of each end. */
+  readonly ids: readonly (readonly ColumnRef[])[];
   readonly spec: TableSpec;
   /** Notes on what was guessed, or not read. */
   readonly notes: readonly string[];
@@ -134,6 +136,11 @@ export function matchColumns(
   const ids = idKeys(action).length;
   const error = (problem: string): Error => invalidData(`${where}: ${problem}`);
   const named = header && matchByName(fields, header);
+  const numbered = fields.slice(0, ids).find(({ aliases }) => aliases[0] === ROW_NUMBER);
+  if (numbered && !named?.has(numbered.key) && (header || !isRemoval(action) || width !== ids)) {
+    const remedy = `Give each row's number in a column named ${show(ROW_NUMBER)}; a new row takes one that is not in use.`;
+    throw error(`the ${numbered.key} of this type is the number of a row, as its table has no key. ${remedy}`);
+  }
   let found = named ?? matchByPosition(fields, ids, width, settings.header);
   if (header && !isUnordered) found = withPositionalGuesses(found, fields, ids, header);
   const partitioned = matchByName(
@@ -166,14 +173,16 @@ export function matchColumns(
     );
 
   const guessed = header ? [...found].filter(([key]) => !named?.has(key) && !partitioned.has(key)) : [];
-  const notes = guessed.map(
-    ([key, [at]]) => `${where}: column ${show(header?.[at as number])} was taken as the ${key}, by its position.`,
+  const notes = guessed.flatMap(([key, positions]) =>
+    positions
+      .slice(0, idKeys(action).includes(key) ? undefined : 1)
+      .map((at) => `${where}: column ${show(header?.[at as number])} was taken as the ${key}, by its position.`),
   );
   const listed = unread.slice(0, 10).map(show).join(", ");
   if (unread.length > 0 && !isRemoval(action))
     notes.push(`${where}: ${listed} ${unread.length > 1 ? "were" : "was"} not read, as the type has no such column.`);
   const idsOnly = new Map(idKeys(action).map((key) => [key, found.get(key) ?? []]));
-  return merged(specFor(settings.spec, isRemoval(action) ? idsOnly : found), { notes });
+  return merged(specFor(settings.spec, isRemoval(action) ? idsOnly : found), { notes, ids: [...idsOnly.values()] });
 }
 
 /**

@@ -6,15 +6,17 @@ import { checksumInSteps } from "../columns/checksum.ts";
 import { GrowableArray } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
 import { type CellChunk, throwWithLocation } from "../ingest/cells/cells.ts";
+import type { TableSpec } from "../ingest/check-manifest.ts";
 import { dataFieldParsers } from "../ingest/fields/data-fields.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import type { FormatOptions } from "../ingest/options.ts";
 import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settings.ts";
 import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
-import { describeSource, isPaths, openSourceParts } from "../ingest/sources/open-source.ts";
+import { describeSource, openSourceParts } from "../ingest/sources/open-source.ts";
 import { restartingOnLostSnapshot } from "../ingest/sources/postgres/snapshot-lost.ts";
 import type { SourcePart, TableShape } from "../ingest/sources/source-columns.ts";
+import { isPaths } from "../ingest/sources/source-kinds.ts";
 import { existingTimes, storedTimeRange } from "../ingest/table-times.ts";
 import { merged } from "../platform/merged.ts";
 import type { GraphTables } from "../tables/tables.ts";
@@ -73,6 +75,13 @@ function readSettingsFor(settings: TableReadSettings, header: readonly string[] 
     JSON.stringify(names.map((name) => name.trim().toLowerCase()).sort());
   const isJoined = (own: TableReadSettings): boolean => header !== undefined && key(own.header) === key(header);
   return [settings, ...(settings.joined ?? [])].find(isJoined) ?? settings;
+}
+
+/** An update's own format comes before the notation that each date attribute was loaded in. */
+function withDateNotation(attrs: TableSpec["attrs"], { dateOrder, timeUnit }: FormatOptions = {}): TableSpec["attrs"] {
+  if ((dateOrder ?? timeUnit) === undefined) return attrs;
+  const notation = { ...(dateOrder && { dateOrder }), ...(timeUnit && { timeUnit }) };
+  return Object.fromEntries(Object.entries(attrs).map(([name, attr]) => [name, merged(attr, notation)]));
 }
 
 class UpdateReader {
@@ -141,8 +150,9 @@ class UpdateReader {
     });
     const types = idColumnTypes(schema, this.readings, { action, type }, this.unknownNodes);
     const keys = idKeys(action);
-    const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], this.session.notes));
-    const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, {
+    const ids = match.ids.map((columns, i) => idField(columns, types[i], this.session.notes));
+    const attrs = withDateNotation(match.spec.attrs, given);
+    const data = dataFieldParsers(type, { ...match.spec, attrs, format }, this.session.notes, {
       times,
       labels: table.label,
       targets: table.numberLabel?.columns,

@@ -98,7 +98,7 @@ export function* toDiskImage({ derived, readings, keys, stamps }: GraphState): P
     edgeTypes.set(type, { from, to, directed, attrs, reading: readings.edges[type], facts });
   }
   const description = { nodes: Object.fromEntries(nodeTypes), edges: Object.fromEntries(edgeTypes) };
-  const isFormat3 = [...nodeTypes.values(), ...edgeTypes.values()].some(({ facts }) => needsLaterFormat(facts));
+  const isFormat3 = [...nodeTypes.values(), ...edgeTypes.values()].some(needsLaterFormat);
   return { version, description, tables, ...(isFormat3 && { formatVersion: 3 }) };
 }
 

@@ -1,6 +1,7 @@
 import { type AttrSchema, type EdgeSchema, isDense, type TableSchema } from "@hopgraph/gsl";
 import type { PausableWork } from "../async/time-slicer.ts";
 import type { Column, DenseColumn } from "../columns/column.ts";
+import { hasOtherKeys, type TableReadSettings } from "../ingest/read-settings.ts";
 import type { Locality } from "../ingest/summary.ts";
 import { countLabelled, countRows, countSplits, longestRow, maxDegrees, momentsOf } from "../tables/statistics.ts";
 import { attrKey, columnValues, type EdgeTable, edgeListOf, type NodeOrEdgeTable } from "../tables/tables.ts";
@@ -20,9 +21,11 @@ export interface TableStatistics extends Pick<TableSchema, "count" | "splits"> {
   readonly locality?: Locality;
 }
 
-/** Whether a release that knows neither labels of numbers nor embedded text would misread the table, or its updates. */
-export const needsLaterFormat = ({ targets, attrs }: TableStatistics): boolean =>
-  targets !== undefined || Object.values(attrs).some(({ encoder }) => encoder !== undefined);
+/** Whether a release that knows no labels of numbers, embedded text, dates or other keys would misread the table, or its updates. */
+export function needsLaterFormat({ facts, reading }: { facts: TableStatistics; reading?: TableReadSettings }): boolean {
+  const hasLaterAttrs = Object.values(facts.attrs).some(({ encoder, isDate }) => encoder !== undefined || isDate);
+  return facts.targets !== undefined || hasLaterAttrs || (reading !== undefined && hasOtherKeys(reading));
+}
 
 function* endsOf(table: EdgeTable): PausableWork<TableStatistics["ends"]> {
   const { from, to, directed, timeRange } = table;

@@ -3,7 +3,8 @@ import { Vocabulary, type VocabularyTerm } from "../../columns/vocabulary.ts";
 import { attrKey, type ColumnarTable } from "../../tables/tables.ts";
 import { noteSeparateAccentsIn } from "../cells/accents.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
-import type { ColumnRef, DeclaredAttrType } from "../options.ts";
+import type { ColumnRef, DeclaredAttrType, FormatOptions } from "../options.ts";
+import { dateField } from "./date-field.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
 import type { AttrParser, FieldParser } from "./field-parser.ts";
 import { labelField } from "./label-field.ts";
@@ -15,7 +16,11 @@ import { splitField } from "./splits.ts";
 import { stringField } from "./strings.ts";
 import { type ExistingTimes, type TimeNotation, timeField } from "./times.ts";
 
-const ATTR_PARSERS: Record<DeclaredAttrType, (column: ColumnRef, spec: AttrSpec) => AttrParser> = {
+type AttrParserFactory = (column: ColumnRef, spec: AttrSpec, format: FormatOptions, notes: Set<string>) => AttrParser;
+
+const ATTR_PARSERS: Record<DeclaredAttrType, AttrParserFactory> = {
+  date: (column, { dateOrder, timeUnit }, format, notes) =>
+    dateField(column, { ...format, ...(dateOrder && { dateOrder }), ...(timeUnit && { timeUnit }) }, notes),
   int: intField,
   float: floatField,
   string: (column) => ({ ...stringField(column), keepsSpelling: true }),
@@ -77,7 +82,7 @@ export function dataFieldParsers(
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
     name,
     attr,
-    field: withMissing(ATTR_PARSERS[attr.type](attr.column ?? name, attr), attr.missing),
+    field: withMissing(ATTR_PARSERS[attr.type](attr.column ?? name, attr, spec.format, notes), attr.missing),
   }));
   const parts = attrs.map(({ field, attr }) => ({ field, size: (attr.type === "vector" && attr.size) || 1 }));
   const attrFields =
@@ -104,9 +109,16 @@ export function dataFieldParsers(
       const stored: Record<string, ParsedColumns["attrs"][string]> = {};
       for (const { name, attr, field } of attrs) {
         const { type, size = attr.columns?.length, buckets, dim, index } = attr;
-        learned[name] = { ...attr, delimiter: keep(attrKey(name), field.finish(count))?.delimiter };
+        const found = keep(attrKey(name), field.finish(count));
+        learned[name] = {
+          ...attr,
+          delimiter: found?.delimiter,
+          ...(found?.dateOrder && { dateOrder: found.dateOrder }),
+        };
         // Text stays a string until it is embedded.
-        stored[name] = { type: type === "text" ? "string" : type, size, buckets, dim, index };
+        const kind =
+          type === "date" ? ({ type: "int", isDate: true } as const) : { type: type === "text" ? "string" : type };
+        stored[name] = { ...kind, size, buckets, dim, index };
       }
       return {
         data: { columns, vocabularies, attrs: stored, targets },

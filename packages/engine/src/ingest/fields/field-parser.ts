@@ -1,7 +1,7 @@
 import type { AttrSchema } from "@hopgraph/gsl";
 import type { Column } from "../../columns/column.ts";
 import type { CellChunk } from "../cells/cells.ts";
-import type { ColumnRef } from "../options.ts";
+import type { AttrOptions, ColumnRef } from "../options.ts";
 
 /** Parses some columns of a table into one field (ids, a label, an attribute), a chunk at a time. */
 export interface FieldParser {
@@ -24,5 +24,7 @@ export interface FieldParser {
 
 /** Parses an attribute. `rows` may exceed the rows read, for vertices that appear only in edge tables. */
 export interface AttrParser extends FieldParser {
-  finish(rows: number): { readonly column: Column; readonly delimiter?: string } & Pick<AttrSchema, "vocabulary">;
+  finish(
+    rows: number,
+  ): { readonly column: Column } & Pick<AttrOptions, "delimiter" | "dateOrder"> & Pick<AttrSchema, "vocabulary">;
 }

@@ -33,6 +33,8 @@ function asTextIndex(integers: IntIdIndex): TextIdIndex {
 export class VertexIdResolver {
   /** The first id that was text, if it may be a mistake: integers came before it, or a spreadsheet seems to have rewritten it. */
   suspectCell?: InvalidCellError;
+  /** If the ids are the numbers of a table's rows: how many it has. */
+  numberedRows?: number;
   #index: VertexIdIndex;
   #hasReadFractions = false;
   readonly #notedMarkers = new Set<string>();
@@ -41,7 +43,7 @@ export class VertexIdResolver {
   constructor(
     readonly type: string,
     idType: IdType,
-    private readonly isDeclared: boolean,
+    readonly isDeclared: boolean,
     private readonly notes: Set<string>,
   ) {
     this.#index = emptyIdIndex(idType);
@@ -90,7 +92,19 @@ export class VertexIdResolver {
       if (this.index.idType === "int") this.#readIntegers(this.index, cells, unknown, out);
       else this.#readTexts(this.index, cells, unknown === "add", out);
     }
-    if (this.index.size > LIMITS.vertices)
+    this.#checkSize(this.index.size);
+  }
+
+  /** Adds the first vertices, each with its index for its id. */
+  addRowNumbers(rows: number): void {
+    this.#checkSize(rows);
+    const numbers = new Int32Array(rows).map((_, row) => row);
+    (this.index as IntIdIndex).findSmall(numbers, true, new Int32Array(rows));
+    this.numberedRows = rows;
+  }
+
+  #checkSize(vertices: number): void {
+    if (vertices > LIMITS.vertices)
       throw limitExceeded(`${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`);
   }
 

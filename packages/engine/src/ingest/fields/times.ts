@@ -3,9 +3,10 @@ import type { DenseColumn } from "../../columns/column.ts";
 import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells.ts";
 import type { DateOrder } from "../cells/dates.ts";
 import { isRoundedBySpreadsheet, readWholeNumbers } from "../cells/integers.ts";
+import { readIsoDate } from "../cells/iso-dates.ts";
 import { isNumeral } from "../cells/number-parser.ts";
 import { periodOf, readPeriod } from "../cells/periods.ts";
-import { TIME_UNITS, toEpochMs, UNIT_NAMES } from "../cells/time-units.ts";
+import { TIME_UNITS, type TimeUnit, toEpochMs, UNIT_NAMES } from "../cells/time-units.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import { DateColumn, type TimeRange } from "./date-column.ts";
 import { denseField } from "./dense.ts";
@@ -52,7 +53,8 @@ interface TimeFieldParser extends FieldParser {
 export const SET_TIME_UNIT = `set format.timeUnit to one of ${TIME_UNITS.map(show).join(", ")}`;
 
 const NOT_A_TIME = `is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z, or ${SET_UNKNOWN_TIME}.`;
-const NO_PERIOD_TIME = 'is a month or a quarter. Write a whole date, or set format.periodTime to "start" or "end".';
+export const NO_PERIOD_TIME =
+  'is a month or a quarter. Write a whole date, or set format.periodTime to "start" or "end".';
 
 /** Whether a cell has only digits and at most one point, which saves making a string of it. */
 function isPlainNumber({ bytes, starts, ends }: CellChunk, i: number): boolean {
@@ -60,6 +62,20 @@ function isPlainNumber({ bytes, starts, ends }: CellChunk, i: number): boolean {
   for (let at = starts[i]; at < ends[i]; at++)
     if ((bytes[at] - 48) >>> 0 >= 10 && (bytes[at] !== 46 || points++ > 0)) return false;
   return true;
+}
+
+/** The epoch milliseconds that the `value` of cell `i` stands for. */
+export function timeInUnit(
+  value: number,
+  unit: TimeUnit,
+  periodTime: FormatOptions["periodTime"],
+  cells: CellChunk,
+  i: number,
+): number {
+  const time = toEpochMs(value, unit);
+  if (time !== undefined) return unit === "year" && periodTime ? (periodOf(value, 1, 12)?.[periodTime] ?? time) : time;
+  const problem = `is not a date of the years 1 to 9999, if the times are ${UNIT_NAMES[unit]}.`;
+  throw cells.valueErrorAt(i, `${problem} Correct it, or format.timeUnit.`);
 }
 
 function checkJoins(
@@ -110,11 +126,7 @@ export function timeField(
       const remedy = `Write it as a date or as epoch milliseconds, or ${SET_TIME_UNIT}.`;
       throw cells.valueErrorAt(i, `is to join times that are dates. ${remedy}`);
     }
-    const time = toEpochMs(value, timeUnit);
-    if (time !== undefined)
-      return timeUnit === "year" && periodTime ? (periodOf(value, 1, 12)?.[periodTime] ?? time) : time;
-    const problem = `is not a date of the years 1 to 9999, if the times are ${UNIT_NAMES[timeUnit]}.`;
-    throw cells.valueErrorAt(i, `${problem} Correct it, or format.timeUnit.`);
+    return timeInUnit(value, timeUnit, periodTime, cells, i);
   }
 
   /** For a cell that is neither a number nor a whole date. */
@@ -131,8 +143,10 @@ export function timeField(
     if (cells.absent?.[i]) return false;
     const { holdsDates, numbers: parser } = cells.origin;
     const isPlain = isPlainNumber(cells, i);
-    const isNumber = !holdsDates && (isPlain || isNumeral(cells.text(i)));
-    if (cells.isEmpty(i)) out[row] = readOther(cells, i);
+    const isoDate = readIsoDate(cells, i);
+    const isNumber = !holdsDates && isoDate === undefined && (isPlain || isNumeral(cells.text(i)));
+    if (isoDate !== undefined) out[row] = isoDate;
+    else if (cells.isEmpty(i)) out[row] = readOther(cells, i);
     else if (holdsDates) out[row] = parser.read(cells, i, cells.starts[i], cells.ends[i]);
     else out[row] = isNumber ? readNumber(cells, i, isPlain) : (dates.read(cells, i, row) ?? readOther(cells, i));
     if (unknown && out[row] === UNKNOWN_TIME) return true;

@@ -1,7 +1,7 @@
 import { choices, isRecord, show } from "@hopgraph/gsl";
 import { isUrl } from "../../connections/address.ts";
-import { isPaths, isPostgresSource } from "./open-source.ts";
 import { isPostgresUrl } from "./postgres/source-address.ts";
+import { isPaths, isSqlSource } from "./source-kinds.ts";
 
 const KEYS = ["url", "urlFrom", "table", "query"];
 
@@ -17,8 +17,8 @@ export function postgresSourceProblem(given: unknown): string | undefined {
     return "A path cannot be a URL. For PostgreSQL give { url, table } or { url, query }; download anything else first.";
   if (Array.isArray(given) && looksLikePostgresSource(given[0]))
     return "A table or query cannot be in a list. Give one query, with UNION ALL if there are several tables.";
-  if (!isPostgresSource(given)) return undefined;
-  const { url, urlFrom, table, query } = given;
+  if (!isSqlSource(given)) return undefined;
+  const { url, urlFrom, table, query } = given as Record<string, unknown>;
   const unknown = Object.keys(given).find((key) => !KEYS.includes(key));
   if (unknown !== undefined) return `Unknown key ${show(unknown)}. ${choices(unknown, KEYS)}`;
   if ((url === undefined) === (urlFrom === undefined)) return 'Give either "url" or "urlFrom".';
@@ -26,7 +26,8 @@ export function postgresSourceProblem(given: unknown): string | undefined {
   if (url !== undefined && !isPostgresUrl(url)) return '"url" must have the form "postgres://…".';
   if (urlFrom !== undefined && !(typeof urlFrom === "string" && /^[a-z_]\w*$/i.test(urlFrom)))
     return '"urlFrom" must be the name of an environment variable, such as DATABASE_URL. A URL goes in "url".';
-  if (table !== undefined && (!isSql(table) || isUrl(table))) return '"table" must be a name, such as shop.users.';
+  if (table !== undefined && (!isSql(table) || isUrl(table as string)))
+    return '"table" must be a name, such as shop.users.';
   if (query !== undefined && !isSql(query)) return '"query" must be the text of a SELECT.';
   return undefined;
 }

@@ -1,8 +1,7 @@
-import { isRecord, show } from "@hopgraph/gsl";
-import type { Table } from "apache-arrow";
+import { show } from "@hopgraph/gsl";
 import { unreadableFile } from "../../checks/errors.ts";
 import type { CellChunkStream } from "../cells/cells.ts";
-import type { FilePaths, FormatOptions, PostgresSource, TableSource } from "../options.ts";
+import type { FormatOptions, PostgresSource, TableSource } from "../options.ts";
 import { arrowFileHeader, readArrowFile } from "./arrow/arrow-file.ts";
 import { arrowHeader, batchesOfTable, readArrow } from "./arrow/read-arrow.ts";
 import { checkNoCodeFence } from "./code-fence.ts";
@@ -17,24 +16,16 @@ import { partitionsOf, withPartitions } from "./partitions.ts";
 import { openPostgres } from "./postgres/read-postgres.ts";
 import { readRows, shapeOfRows } from "./rows.ts";
 import type { ColumnRequest, SourcePart, TableShape } from "./source-columns.ts";
+import { isArrowTable, isPaths, isSqlSource } from "./source-kinds.ts";
 import { firstLines, openText } from "./text-file.ts";
 import { typedOrigin } from "./typed-values.ts";
 
-const isPath = (value: unknown): boolean => (typeof value === "string" && value !== "") || value instanceof URL;
-
-export const isPaths = (value: unknown): value is FilePaths =>
-  isPath(value) || (Array.isArray(value) && value.length > 0 && value.every(isPath));
-
-/** Duck-typed, since the caller's table may come from another copy of the library. */
-export const isArrowTable = (value: unknown): value is Table => Array.isArray((value as Table | undefined)?.batches);
-
-export const isPostgresSource = (value: unknown): value is PostgresSource =>
-  isRecord(value) && ["url", "urlFrom", "table", "query"].some((key) => key in value);
+export { isPaths };
 
 /** The name of a source in messages. */
 export function describeSource(source: TableSource, type: string): string {
   if (isPaths(source)) return [source].flat().map(pathOf).join(" or ");
-  if (isPostgresSource(source))
+  if (isSqlSource(source))
     return source.table === undefined ? `the query of ${type}` : `the table ${show(source.table)}`;
   return `the ${isArrowTable(source) ? "Arrow table" : "rows"} of ${type}`;
 }
@@ -104,9 +95,9 @@ export async function* openSourceParts(
   if (isPaths(source)) {
     for (const file of await findFiles(source, session.folder, session.notes))
       yield await openFile(file, format, session);
-  } else if (isPostgresSource(source)) {
-    const { header, read } = await openPostgres(source, name, session);
-    yield { name, shape: async () => shapeOfHeader(header), read };
+  } else if (isSqlSource(source)) {
+    const { header, table, read } = await openPostgres(source as PostgresSource, name, session);
+    yield { name, table, shape: async () => shapeOfHeader(header), read };
   } else if (isArrowTable(source)) {
     const table = batchesOfTable(source);
     yield {

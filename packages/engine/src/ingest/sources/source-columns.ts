@@ -29,6 +29,8 @@ export interface ColumnRequest {
   readonly spellsDates?: boolean;
   /** Whether to record which keys each row object lacks, in `CellChunk.absent`. */
   readonly marksAbsent?: boolean;
+  /** Whether rows are known by their number, so that every read of the source must give them in one order. */
+  readonly isNumbered?: boolean;
   /** The most rows to take at a time from a source that is in memory. */
   readonly chunk?: number;
 }
@@ -36,6 +38,8 @@ export interface ColumnRequest {
 /** One file, table, query or list of rows. */
 export interface SourcePart {
   readonly name: string;
+  /** The name that its database gives it, without the schema. */
+  readonly table?: string;
   /** Whether it is delimited text, in which a header has to be told from the data. */
   readonly isText?: boolean;
   /** Its columns. `expected` are likely column lists, best first, which help to find a text file's header. */

@@ -12,7 +12,7 @@ export const storeFailed = (address: DatabaseAddress, problem: string): Hopgraph
 
 /** A graph that has nothing of the newest format is marked with the one before, so that earlier releases still open it. */
 export function catalogText(catalog: CatalogData, newestFormat = FORMAT_VERSION): string {
-  const isNewest = catalog.tables.some(({ facts }) => needsLaterFormat(facts));
+  const isNewest = catalog.tables.some(needsLaterFormat);
   return JSON.stringify({ formatVersion: isNewest ? newestFormat : newestFormat - 1, ...catalog });
 }
 

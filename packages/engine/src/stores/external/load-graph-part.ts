@@ -23,7 +23,7 @@ function readingOf({ reading, of, facts, columns }: CatalogTable): TableReadSett
   };
   const attrs = Object.entries(facts.attrs).map(([name, { type, size }]) => [name, { type, size }]);
   const { from, to, directed } = facts.ends ?? {};
-  const ends = of === "edges" && { from, to, directed, unknownNodes: "error" };
+  const ends = of === "edges" ? { src: "src", dst: "dst", from, to, directed, unknownNodes: "error" } : { id: "id" };
   return { spec: { ...Object.fromEntries(roles), ...label, attrs: Object.fromEntries(attrs), ...ends } };
 }
 

@@ -50,9 +50,13 @@ function selectColumn(position: number, { type, category }: SqlColumn, takesFloa
   return { sql: `${column}${type === MONEY ? "::numeric" : ""}::text` };
 }
 
+/** Parallel workers interleave their rows, and an index that covers the columns of one read has an order of its own. */
+const ONE_ORDER = `SELECT set_config('max_parallel_workers_per_gather', '0', true),
+  set_config('enable_indexonlyscan', 'off', true), setseed(0)`;
+
 async function* readRelation(
   transaction: ReadOnlyTransaction,
-  { from, columns }: SqlRelation,
+  { from, columns, isComputed }: SqlRelation,
   name: string,
   { takesFloats, format, chunk = ROWS_PER_CHUNK, ...wanted }: ColumnRequest,
 ): CellChunkStream {
@@ -62,7 +66,11 @@ async function* readRelation(
   // A decimal comma, which an update inherits from the files that were loaded, applies only to text columns.
   const origins = positions.map((at) => ({ ...typedOrigin(name, columns[at].category === "S" ? format : {}), header }));
   const aliases = columns.map((_, position) => `c${position}`).join(", ");
-  const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} FROM ${from} AS source (${aliases})`;
+  if (wanted.isNumbered) await transaction.query(ONE_ORDER);
+  // A materialized query has one plan, whichever of its columns are read.
+  const whole = `(WITH whole (${aliases}) AS MATERIALIZED (SELECT * FROM ${from} AS source) SELECT * FROM whole)`;
+  const rows = wanted.isNumbered && isComputed ? whole : from;
+  const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} FROM ${rows} AS source (${aliases})`;
   const pieces = transaction.copy(`COPY (${select}) TO STDOUT (FORMAT binary)`);
   let first = 0;
   for await (const spans of decodeBinaryCopy(pieces, positions.length, chunk)) {
@@ -92,7 +100,7 @@ export async function openPostgres(
   source: PostgresSource,
   name: string,
   session: LoadSession,
-): Promise<{ header: string[]; read(wanted: ColumnRequest): CellChunkStream }> {
+): Promise<{ header: string[]; table?: string; read(wanted: ColumnRequest): CellChunkStream }> {
   const address = sourceAddress(source, name, session.notes);
   const transaction = session.transaction(address);
   const fail = (error: unknown): never => {
@@ -102,6 +110,7 @@ export async function openPostgres(
   const relation = await describeRelation(transaction, source, name).catch(fail);
   return {
     header: relation.columns.map((column) => column.name),
+    table: relation.table,
     async *read(wanted) {
       try {
         yield* readRelation(transaction, relation, name, wanted);

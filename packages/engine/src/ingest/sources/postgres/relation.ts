@@ -16,20 +16,24 @@ export interface SqlRelation {
   /** What may follow FROM. */
   readonly from: string;
   readonly columns: readonly SqlColumn[];
+  /** Its own name, unless it is a query. */
+  readonly table?: string;
+  /** Whether it is a query or a view, whose plan decides the order of its rows. */
+  readonly isComputed: boolean;
 }
 
 const TABLES = "pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind IN ('r', 'p', 'v', 'm', 'f')";
-const QUOTED = `SELECT format('%I.%I', nspname, relname) FROM ${TABLES}`;
+const QUOTED = `SELECT format('%I.%I', nspname, relname), relname, relkind FROM ${TABLES}`;
 
 /** Semicolons at the end, and comments after them. One with a quote in it may be the end of a string instead. */
 const TRAILING_SEMICOLONS = /;(?:[\s;]|--[^\n'"$]*(?:\n|$))*$/;
 
-/** The table's name, quoted by the server. It is looked up verbatim, and then by SQL's rules for identifiers. */
-async function findTable(transaction: ReadOnlyTransaction, table: string, name: string): Promise<string> {
+/** The table's name as the server quotes it, its own name and its kind. It is looked up verbatim, and then by SQL's rules for identifiers. */
+async function findTable(transaction: ReadOnlyTransaction, table: string, name: string): Promise<string[]> {
   const exact = "(relname = $1::text AND pg_table_is_visible(c.oid) OR nspname || '.' || relname = $1::text)";
   for (const test of [exact, "c.oid = to_regclass($1)"]) {
     const { rows } = await transaction.query(`${QUOTED} AND ${test}`, [table]);
-    if (rows.length > 0) return rows[0][0];
+    if (rows.length > 0) return rows[0];
   }
   const readable = "nspname NOT IN ('pg_catalog', 'information_schema') AND has_any_column_privilege(c.oid, 'SELECT')";
   const { rows } = await transaction.query(`SELECT c.oid::regclass::text FROM ${TABLES} AND ${readable} ORDER BY 1`);
@@ -55,9 +59,10 @@ export async function describeRelation(
 ): Promise<SqlRelation> {
   if (source.query !== undefined) {
     const select = source.query.replace(TRAILING_SEMICOLONS, "");
-    return { from: `(${select}\n)`, columns: await columnsOf(transaction, select) };
+    return { from: `(${select}\n)`, columns: await columnsOf(transaction, select), isComputed: true };
   }
-  const from = await findTable(transaction, source.table, name);
+  const [from, table, kind] = await findTable(transaction, source.table, name);
   // Unlike `*`, this needs no privilege on the columns that will not be read.
-  return { from, columns: await columnsOf(transaction, `SELECT (NULL::${from}).* FROM ${from}`) };
+  const columns = await columnsOf(transaction, `SELECT (NULL::${from}).* FROM ${from}`);
+  return { from, columns, table, isComputed: kind === "v" };
 }
