@@ -75,7 +75,7 @@ test("a stored graph takes composite keys in updates, by their parts or as ids",
   expect((await verticesOf(g, "line")).ids).toEqual(["7|2", "8|a\\|b\\\\", "9|1"]);
   expect((await pairsOf(g, "returns")).map(([user]) => user)).toEqual(["bob", "eve"]);
   await expect(g.update({ nodes: { line: file("order,qty\n9,1\n") } })).rejects.toThrow('no column "line"');
-  expect(JSON.parse(readFileSync(join(path, "manifest.json"), "utf8")).formatVersion).toBe(3);
+  expect(JSON.parse(readFileSync(join(path, "hopgraph-folder.json"), "utf8")).formatVersion).toBe(3);
 });
 
 const withVisits = (source, edges = {}, nodes = {}) =>
