@@ -56,7 +56,8 @@ export type { EdgePart, EdgeSplit, Graph } from "./graph/graph.ts";
 export { type GraphBuilder, graph } from "./graph/graph-builder.ts";
 export { openGraph } from "./graph/open-graph.ts";
 export type { Compression, CompressionOptions } from "./indexes/compression.ts";
-export { type DraftOptions, draftManifest, type ManifestDraft } from "./ingest/inference/draft-manifest.ts";
+export { type DraftOptions, draftManifest } from "./ingest/inference/draft-manifest.ts";
+export type { ManifestDraft } from "./ingest/inference/manifest-draft.ts";
 export type {
   AttrOptions,
   ColumnRef,

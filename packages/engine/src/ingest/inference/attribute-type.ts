@@ -15,7 +15,7 @@ const MAX_CATEGORIES = 1000;
 const MOSTLY_UNIQUE = "nearly every row has its own value";
 
 /** Whether values repeat often enough for a model to learn from them. In a tiny table, any repeat will do. */
-const hasRepeatedValues = ({ distinct, filled }: ColumnProfile): boolean =>
+export const hasRepeatedValues = ({ distinct, filled }: ColumnProfile): boolean =>
   distinct.size <= filled / 2 || (filled <= 20 && distinct.size < filled);
 
 function inferNumberListType({ distinct }: ColumnProfile, { isWhole }: SampledTable): AttrTypeGuess {

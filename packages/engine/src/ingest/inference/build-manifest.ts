@@ -24,7 +24,7 @@ export interface ManifestEntryOptions {
 type SourceAndFormat = Pick<EdgeOptions, "source" | "format">;
 
 /** Where a table is, the cells that stand for no value in it, and how its time is read. */
-function sourceOf(
+export function sourceOf(
   { parts }: SampledTable,
   markers: readonly string[],
   folder: string,
@@ -33,7 +33,8 @@ function sourceOf(
   const paths = parts.map(({ file }) => relative(folder, file.path).split(sep).join("/"));
   const missing = [...new Set([...(parts[0].format.missing ?? []), ...markers])];
   const format = { ...time?.format, ...parts[0].format, ...(missing.length > 0 && { missing }) };
-  return { source: paths.length === 1 ? paths[0] : paths, ...(Object.keys(format).length > 0 && { format }) };
+  const source = parts[0].source ?? (paths.length === 1 ? paths[0] : paths);
+  return { source, ...(Object.keys(format).length > 0 && { format }) };
 }
 
 /** What the entries of one manifest share. */

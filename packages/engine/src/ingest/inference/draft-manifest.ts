@@ -1,23 +1,23 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import { withCommas } from "@hopgraph/gsl";
 import { checkKeys, checkOption } from "../../checks/check-options.ts";
 import { checkShape } from "../../checks/check-shape.ts";
 import { invalidArgument } from "../../checks/errors.ts";
-import { RefusedCells } from "../cells/refused-cells.ts";
 import { formatSchema, LABEL_TYPES } from "../check-manifest.ts";
-import type { FilePaths, FormatOptions, GraphManifest, LoadOptions } from "../options.ts";
+import type { FilePaths, FormatOptions, LoadOptions } from "../options.ts";
 import { findFiles, pathOf } from "../sources/find-files.ts";
 import { LoadSession } from "../sources/load-session.ts";
 import { isPaths } from "../sources/open-source.ts";
 import { adviceOn, taskOf } from "./advice.ts";
 import { buildManifest } from "./build-manifest.ts";
-import { findTables, type SampledTable } from "./find-tables.ts";
+import { findTables } from "./find-tables.ts";
 import { inferGraph } from "./infer-graph.ts";
 import { inferRoles } from "./infer-roles.ts";
-import { keepIdsThatLookMissing, keyCandidates, MAX_KEYS } from "./key-columns.ts";
+import { keepIdsThatLookMissing, keyCandidates, readMoreKeys } from "./key-columns.ts";
 import { checkNotNumberedAfresh } from "./local-ids.ts";
-import { readMore } from "./sample-file.ts";
+import type { ManifestDraft } from "./manifest-draft.ts";
+import { draftRelational } from "./relational/draft-relational.ts";
+import { relatedFiles } from "./relational/related-files.ts";
 import { markTextColumns, textAdvice } from "./text-columns.ts";
 import { markTimes } from "./time-hints.ts";
 import { trialLoad } from "./trial-load.ts";
@@ -41,24 +41,12 @@ export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress">
   readonly directed?: boolean;
   /** How all the files are written, where that cannot be detected. */
   readonly format?: FormatOptions;
+  /** Whether files are the tables of a database, of which every row and key is kept. Default: judged by their keys. */
+  readonly relational?: boolean;
   /** Files that hold vertices, whatever they look like. */
   readonly nodes?: FilePaths;
   /** Files that hold edges. */
   readonly edges?: FilePaths;
-}
-
-/**
- * A manifest to start from.
- *
- * @example
- * const { manifest, notes } = await draftManifest(["users.csv", "follows.csv"]);
- */
-export interface ManifestDraft {
-  readonly manifest: GraphManifest;
-  /** Notes on what was guessed, and what was left out and why. */
-  readonly notes: readonly string[];
-  /** The task that its label is for, or `link` if it has none. */
-  readonly task?: "node" | "edge" | "graph" | "link";
 }
 
 /** Files larger than this together are checked by their first rows alone. */
@@ -71,13 +59,14 @@ function checkOptions(files: FilePaths, options: DraftOptions): void {
     "labelType",
     "text",
     "directed",
+    "relational",
     "format",
     "nodes",
     "edges",
     "signal",
     "onProgress",
   ]);
-  const { folder, label, labelType, text, directed, nodes, edges, signal, onProgress } = options;
+  const { folder, label, labelType, text, directed, relational, nodes, edges, signal, onProgress } = options;
   const paths = "a path, a glob or a list of them";
   const areAllNamed = Array.isArray(files) && files.length === 0 && (nodes ?? edges) !== undefined;
   checkOption("files", files ?? null, paths, isPaths(files) || areAllNamed);
@@ -93,23 +82,11 @@ function checkOptions(files: FilePaths, options: DraftOptions): void {
   );
   checkOption("text", text, "a list of columns", Array.isArray(text) && text.every((name) => typeof name === "string"));
   checkOption("directed", directed, "true or false", typeof directed === "boolean");
+  checkOption("relational", relational, "true or false", typeof relational === "boolean");
+  if (relational && (nodes ?? edges) !== undefined)
+    throw invalidArgument('"relational" cannot go with "nodes" or "edges", since keys decide what each table becomes.');
   checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
   checkOption("onProgress", onProgress, "a function", typeof onProgress === "function");
-}
-
-/** Other tables may refer to any id of a long table, and a column that is unique in the sample may not stay so. */
-async function readMoreKeys(table: SampledTable, session: LoadSession): Promise<void> {
-  const [key] = table.isWhole ? [] : keyCandidates(table);
-  if (!key) return;
-  const later: string[] = [];
-  for (const part of table.parts) {
-    const known = part.columns.find(Boolean)?.length ?? 0;
-    const room = MAX_KEYS - table.rows - later.length;
-    if (part.isWhole || room <= 0) continue;
-    const { columns } = await readMore(part, { refs: [key.ref], rows: known + room }, session);
-    for (const cell of columns[0]?.slice(known) ?? []) later.push(cell);
-  }
-  key.add(later);
 }
 
 /**
@@ -141,35 +118,30 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   markTextColumns(tables, options.text ?? []);
   for (const table of tables) {
     keepIdsThatLookMissing(table);
-    await readMoreKeys(table, sampling);
+    await readMoreKeys(table, keyCandidates(table).at(0), sampling);
   }
-  checkNotNumberedAfresh(tables);
-  const roles = inferRoles(tables, { nodes, edges }, label, skipNotes);
-  const graph = inferGraph(roles, { given: label, labelType: options.labelType }, skipNotes);
-  markTimes(graph);
-
   const parts = tables.flatMap((table) => table.parts);
   const sizes = await Promise.all(parts.map(async ({ file }) => (await stat(file.path)).size));
   const isPartlyChecked = sizes.reduce((sum, size) => sum + size, 0) > TRIAL_LIMITS.bytes;
-  const rows = withCommas(TRIAL_LIMITS.rows);
-  if (isPartlyChecked)
-    skipNotes.push(`The files are large, so only the first ${rows} rows of each table were checked.`);
+  const trial = { folder, signal, onProgress, maxRows: isPartlyChecked ? TRIAL_LIMITS.rows : undefined };
+  const request = { given: label, labelType: options.labelType };
+
+  // Roles and directions are given for graphs.
+  const isGraph = nodes.length + edges.length > 0 || directed === false;
+  const choice = { relational: options.relational ?? (isGraph ? false : undefined), isLabelGiven: Boolean(label) };
+  const related = await relatedFiles(tables, choice, sampling, skipNotes);
+  if (related) return draftRelational(related, request, trial, skipNotes);
+
+  checkNotNumberedAfresh(tables);
+  const graph = inferGraph(inferRoles(tables, { nodes, edges }, label, skipNotes), request, skipNotes);
+  markTimes(graph);
   // A failed load revises every column that it refused, and a column is revised only a few times, so the loads are few.
   for (;;) {
     const guesses: string[] = [];
     const manifest = buildManifest(graph, { folder, directed, isPartlyChecked }, guesses);
-    const maxRows = isPartlyChecked ? TRIAL_LIMITS.rows : undefined;
-    const refused = new RefusedCells();
-    using session = new LoadSession(folder, { signal, onProgress }, maxRows, refused);
-    const loaded = await trialLoad(manifest, graph, session, refused);
+    const loaded = await trialLoad(manifest, graph, trial);
     if (!loaded) continue;
-    const notes = [
-      ...guesses,
-      ...skipNotes,
-      ...loaded,
-      ...adviceOn(graph, manifest, options.label),
-      ...textAdvice(graph),
-    ];
-    return { manifest, notes, task: taskOf(graph) };
+    const advice = [...adviceOn(graph, manifest, options.label), ...textAdvice(graph)];
+    return { manifest, notes: [...guesses, ...skipNotes, ...loaded.notes, ...advice], task: taskOf(graph) };
   }
 }

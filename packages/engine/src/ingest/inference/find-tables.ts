@@ -57,7 +57,7 @@ function commonFolder(files: readonly SourceFile[]): string {
   return folder;
 }
 
-const bareName = (name: string): string => name.replace(EXTENSIONS, "").replace(/^.*=.*$/, "");
+export const bareName = (name: string): string => name.replace(EXTENSIONS, "").replace(/^.*=.*$/, "");
 const pathWords = (path: string): string[] =>
   path.split(sep).flatMap((step) => splitWords(bareName(step).replace(NUMBERING, " ")));
 

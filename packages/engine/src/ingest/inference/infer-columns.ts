@@ -48,10 +48,10 @@ interface InferredColumns {
 }
 
 /** At most a line of names. */
-const showNames = (names: readonly string[]): string =>
+export const showNames = (names: readonly string[]): string =>
   names.length <= 12 ? names.join(", ") : `${names.slice(0, 10).join(", ")} and ${names.length - 10} more`;
 
-function leftOutNotes({ title }: SampledTable, reasons: ReadonlyMap<ColumnProfile, string>): string[] {
+export function leftOutNotes({ title }: SampledTable, reasons: ReadonlyMap<ColumnProfile, string>): string[] {
   return [...groupBy(reasons, ([, reason]) => reason)].map(
     ([reason, own]) =>
       `${title}: left out ${showNames(own.map(([column]) => showColumn(column)))}: ${reason.replace(/\.$/, "")}.`,

@@ -1,7 +1,9 @@
+import type { LoadSession } from "../sources/load-session.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import type { VertexIdSample } from "./foreign-keys.ts";
 import { entityOf, hasEndpointWord, hasIdOrCodeName, hasIdWord, isSameEntity, kindOfEntity } from "./name-hints.ts";
+import { readMore } from "./sample-file.ts";
 
 export function idSampleOf(table: SampledTable, key: ColumnProfile): VertexIdSample {
   const entities = [entityOf(table.words), entityOf(key.words)].filter(Boolean);
@@ -10,7 +12,25 @@ export function idSampleOf(table: SampledTable, key: ColumnProfile): VertexIdSam
 }
 
 /** How far the id column of a long table is read. */
-export const MAX_KEYS = 1_000_000;
+const MAX_KEYS = 1_000_000;
+
+/** Other tables may refer to any id of a long table, and a column that is unique in the sample may not stay so. */
+export async function readMoreKeys(
+  table: SampledTable,
+  key: ColumnProfile | undefined,
+  session: LoadSession,
+): Promise<void> {
+  if (!key || table.isWhole || key.extraCellCount > 0) return;
+  const later: string[] = [];
+  for (const part of table.parts) {
+    const known = part.columns.find(Boolean)?.length ?? 0;
+    const room = MAX_KEYS - table.rows - later.length;
+    if (part.isWhole || room <= 0) continue;
+    const { columns } = await readMore(part, { refs: [key.ref], rows: known + room }, session);
+    for (const cell of columns[0]?.slice(known) ?? []) later.push(cell);
+  }
+  key.add(later);
+}
 
 /** Whether it is called `id`, or `user_id` in users.csv. */
 export function isOwnId(table: SampledTable, { words }: ColumnProfile): boolean {

@@ -57,6 +57,7 @@ export function splitWords(name: string): string[] {
 export function singular(word: string): string {
   if (word === "people") return "person";
   if (word === "vertices") return "vertex";
+  if (/^(?:stat|b|camp|bon|vir)uses$/.test(word)) return word.slice(0, -2);
   if (/^(?:movie|cookie)s$/.test(word)) return word.slice(0, -1);
   if (/^(?:.{0,2}|.*(?:ss|us|is)|series|species|news)$/.test(word)) return word;
   return word.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh)es$|s$/, "");

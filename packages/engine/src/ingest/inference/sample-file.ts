@@ -2,7 +2,7 @@ import { HopgraphError } from "@hopgraph/gsl";
 import { ignore } from "../../async/ignore.ts";
 import { groupBy } from "../../platform/group-by.ts";
 import { throwWithLocation } from "../cells/cells.ts";
-import type { ColumnRef, FormatOptions } from "../options.ts";
+import type { ColumnRef, FormatOptions, TableSource } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
 import { openFile } from "../sources/open-source.ts";
@@ -14,7 +14,10 @@ const SAMPLE_LIMITS = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 
 
 /** The first rows of a file. */
 export interface FileSample extends TableShape {
+  /** For a table of a database, only its name in messages. */
   readonly file: SourceFile;
+  /** Where it is, if it is in a database. */
+  readonly source?: TableSource;
   readonly format: FormatOptions;
   /** The cells of each column; none for one that cannot be read, such as a nested one. */
   readonly columns: readonly (readonly string[] | undefined)[];

@@ -33,6 +33,15 @@ const nameOf = ({ words }: ColumnProfile): string => words.join(" ");
 const meaningOf = (column: ColumnProfile): Meaning =>
   MEANINGS.find(([, pattern]) => pattern.test(nameOf(column)))?.[0] ?? "unknown";
 
+/** Whether by its name a date is filled in or rewritten after its row is made. A due date is known from the start. */
+export function isWrittenLater(column: ColumnProfile): boolean {
+  const meaning = meaningOf(column);
+  return meaning === "update" || (meaning === "outcome" && !/expir|\b(?:until|due)\b/.test(nameOf(column)));
+}
+
+/** Whether by its name a date ends what its row began, which may be planned or may have happened later. */
+export const isClosing = (column: ColumnProfile): boolean => meaningOf(column) === "closing";
+
 /** Seconds since 1970, or finer, from 1973 on. */
 export const holdsEpochs = ({ isNumeric, distinct }: ColumnProfile): boolean =>
   isNumeric && [...distinct].every((value) => /^\d{9}/.test(value));

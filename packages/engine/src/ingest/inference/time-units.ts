@@ -37,15 +37,21 @@ const spellsDates = ({ unit, column }: TimedEntry): boolean =>
   (unit === "spreadsheet" &&
     (column.timeHint === "moments" || /date|datum|ed (?:at|on)$/.test(column.words.join(" "))));
 
-/** Gives times that are numbers their evident unit, unless all the graph's times are already on one scale. */
-export function withTimeUnits(manifest: GraphManifest, graph: InferredGraph, notes: string[]): GraphManifest {
+/** Gives times that are numbers their evident unit, unless all the graph's times are on one scale and need none. */
+export function withTimeUnits(
+  manifest: GraphManifest,
+  graph: InferredGraph,
+  notes: string[],
+  needsUnits = false,
+): GraphManifest {
   const timed = [
     ...graph.nodes.flatMap(({ name, tables }) => timedEntry(manifest.nodes[name], tables[0]?.table)),
     ...graph.edges.flatMap(({ name, table }) => timedEntry(manifest.edges[name], table)),
   ];
   const scales = timed.map(({ scale }) => scale);
   const differ = !haveOneUnit(scales) && scales.some((a) => scales.some((b) => scalesDiffer(a, b)));
-  if (!differ && !timed.some(spellsDates)) return manifest;
+  const lacksUnit = needsUnits && timed.some(({ unit }) => unit && !isWeakUnit(unit));
+  if (!differ && !lacksUnit && !timed.some(spellsDates)) return manifest;
   const unitNotes = timed.flatMap(({ table, column, unit }) =>
     unit
       ? `${table.title}: ${showColumn(column)} was taken as ${UNIT_NAMES[unit]}. If it is not, change format.timeUnit.`

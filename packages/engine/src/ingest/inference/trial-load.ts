@@ -1,16 +1,17 @@
 import { resolve } from "node:path";
-import { HopgraphError } from "@hopgraph/gsl";
+import { HopgraphError, type Schema, withCommas } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
 import { groupBy } from "../../platform/group-by.ts";
 import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
-import type { RefusedCell, RefusedCells } from "../cells/refused-cells.ts";
+import { type RefusedCell, RefusedCells } from "../cells/refused-cells.ts";
 import { checkManifest } from "../check-manifest.ts";
 import { AmbiguousDateError } from "../fields/date-column.ts";
 import { OverlappingMasksError } from "../fields/splits.ts";
 import { UnknownEndpointError } from "../load-edges.ts";
 import { loadInSession } from "../load-graph.ts";
-import type { GraphManifest } from "../options.ts";
-import type { LoadSession } from "../sources/load-session.ts";
+import type { GraphManifest, LoadOptions } from "../options.ts";
+import { LoadSession } from "../sources/load-session.ts";
+import type { LoadSummary } from "../summary.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { InferredGraph } from "./infer-graph.ts";
 
@@ -27,7 +28,7 @@ function columnFinder(
     const usable = columns.filter(({ loadError }) => !loadError);
     const byName = groupBy(usable, ({ name }) => name?.toLowerCase());
     const byPosition = groupBy(usable, ({ position }) => position);
-    return parts.map(({ file }) => ({ path: file.path, byName, byPosition }));
+    return parts.map(({ file }) => ({ path: resolve(folder, file.path), byName, byPosition }));
   });
   const byPath = groupBy(parts, ({ path }) => path);
   return ({ origin, column }) =>
@@ -88,20 +89,52 @@ async function reviseColumns(refused: readonly RefusedCell[], graph: InferredGra
     column.loadError = (await error.withLocation()).message;
 }
 
-/** Loads a manifest and returns the load's notes. If it refuses cells, revises their columns and returns undefined. */
+export interface TrialOptions extends Pick<LoadOptions, "signal" | "onProgress"> {
+  /** Where the manifest's paths start. */
+  readonly folder: string;
+  /** Roughly how many rows of each table are read. Default: all. */
+  readonly maxRows?: number;
+}
+
+interface TrialResult {
+  readonly schema: Schema;
+  readonly summary: LoadSummary;
+  /** How many rows were read for each type. */
+  readonly rows: ReadonlyMap<string, number>;
+  /** Whether some table was not read to its end. */
+  readonly isPartial: boolean;
+  readonly notes: readonly string[];
+}
+
+/** Loads a manifest. If that refuses cells, revises their columns and returns undefined. */
 export async function trialLoad(
   manifest: GraphManifest,
   graph: InferredGraph,
-  session: LoadSession,
-  refused: RefusedCells,
-): Promise<readonly string[] | undefined> {
+  { folder, maxRows = Number.POSITIVE_INFINITY, signal, onProgress }: TrialOptions,
+): Promise<TrialResult | undefined> {
+  const refused = new RefusedCells();
+  const rows = new Map<string, number>();
+  const count: LoadOptions["onProgress"] = (progress) => {
+    rows.set(progress.type, progress.rows);
+    onProgress?.(progress);
+  };
+  using session = new LoadSession(folder, { signal, onProgress: count }, maxRows, refused);
   try {
-    return (await loadInSession(checkManifest(manifest, "The draft"), session)).summary.notes;
+    const { tables, summary } = await loadInSession(checkManifest(manifest, "The draft"), session);
+    const isPartial = [...rows.values()].some((read) => read >= maxRows);
+    const limit = `The tables are large, so only the first ${withCommas(maxRows)} rows of each were checked.`;
+    return {
+      schema: tables.schema,
+      summary,
+      rows,
+      isPartial,
+      notes: [...(isPartial ? [limit] : []), ...summary.notes],
+    };
   } catch (error) {
-    session.options.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     // A fault of the data that comes after a refused cell is met again by the next load.
     if (!(error instanceof HopgraphError && refused.all.length > 0)) refused.add(error);
-    await reviseColumns(refused.all, graph, session.folder);
+    await reviseColumns(refused.all, graph, folder);
     return undefined;
   }
 }
