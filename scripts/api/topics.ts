@@ -32,6 +32,7 @@ export const PAGES: readonly Page[] = [
         see: "[Stores](stores.md)",
         files: /engine\/src\/graph\/|gsl\/src\/(schema|graph-types)/,
       },
+      { title: "Questions", see: "[Questions](questions.md)", files: /src\/forecast\// },
       { title: "Pictures", see: "[Pictures](pictures.md)", files: /src\/pictures\// },
       { title: "Errors", see: "[the codes](batches.md#errors)", files: /gsl\/src\/errors/ },
       {

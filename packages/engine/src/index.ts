@@ -24,6 +24,10 @@ export type {
   Plan,
   PlanStep,
   Query,
+  Question,
+  QuestionBuilder,
+  QuestionCondition,
+  QuestionValue,
   Reduction,
   Schema,
   StoreName,
@@ -51,6 +55,9 @@ export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph, EgoHop } from "./batch/ego-graph.ts";
 export type { Edges, Vertices } from "./batch/slot-view.ts";
 export type { BatchGraph, SubGraph, SubGraphEdges, SubGraphNodes } from "./batch/sub-graph.ts";
+export { type ExplainQuestionOptions, explainQuestion } from "./forecast/explain-question.ts";
+export { questionBuilder } from "./forecast/question-builder.ts";
+export type { QuestionExplanation } from "./forecast/question-explanation.ts";
 export type { EdgeSplitOptions } from "./graph/edge-split.ts";
 export type { EdgePart, EdgeSplit, Graph } from "./graph/graph.ts";
 export { type GraphBuilder, graph } from "./graph/graph-builder.ts";

@@ -15,6 +15,15 @@ export { type RedisClient, RedisConnection } from "./connections/redis-connectio
 export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { csvTextCell } from "./export/csv.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
+export type {
+  ForecastCase,
+  ForecastExample,
+  ForecastExampleOptions,
+  ForecastExamples,
+  ForecastTarget,
+} from "./forecast/forecast-examples.ts";
+export { RelationalGraph } from "./forecast/relational-graph.ts";
+export type { TableColumn, TableRows } from "./forecast/table-rows.ts";
 export { removeAbandonedDrafts, startDraft } from "./format/draft-file.ts";
 export { holdsGraph } from "./format/graph-folder.ts";
 export { hashOfId } from "./format/id-hash-table.ts";
@@ -36,6 +45,7 @@ export { fitInto, type Point2D } from "./pictures/fit-into.ts";
 export { assignColours, PALETTE } from "./pictures/palette.ts";
 export { draw } from "./pictures/picture.ts";
 export { builtFile } from "./platform/built-file.ts";
+export { groupBy } from "./platform/group-by.ts";
 export { loadNativeAddon, type NativeAddon, preferHugePages } from "./platform/native-addon.ts";
 export { usableCores } from "./platform/usable-cores.ts";
 export { jsonRows, type QueryRow } from "./query/json-rows.ts";

@@ -14,7 +14,8 @@ export interface ForecastExample extends ForecastCase {
   readonly target: ForecastTarget;
 }
 
-type SplitName = "train" | "validation" | "test";
+export const SPLIT_NAMES = ["train", "validation", "test"] as const;
+export type SplitName = (typeof SPLIT_NAMES)[number];
 
 /** How examples are made and split. Moments are numbers or dates, as text too. */
 export interface ForecastExampleOptions {
@@ -22,8 +23,10 @@ export interface ForecastExampleOptions {
   readonly predict?: string;
   /** The path of a table of examples, which take the place of those that the question would make. */
   readonly examples?: string;
-  readonly validationFrom?: number | string;
-  readonly testFrom?: number | string;
+  readonly validationFrom?: number | string | Date;
+  readonly testFrom?: number | string | Date;
+  /** Whether a held-out split that the graph is too short for is just empty. Otherwise it is an error. */
+  readonly mayLackHeldOut?: boolean;
 }
 
 /** A question and its examples, which are ordered by time and then by row. */
@@ -35,4 +38,9 @@ export interface ForecastExamples extends Readonly<Record<SplitName, readonly Fo
   /** Sentences on what was chosen or left out, and on reasons not to trust a score. */
   readonly notes: readonly string[];
   readonly warnings: readonly string[];
+}
+
+/** Where the later splits begin, if the user has said so. */
+export interface SplitRequest extends Pick<ForecastExamples, "validationFrom" | "testFrom"> {
+  readonly mayLackHeldOut?: boolean;
 }

@@ -114,6 +114,11 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return this.#runtime.versions.stampAt(version);
   }
 
+  /** @internal The newest version. */
+  newestStore(): GraphStore {
+    return this.#runtime.store;
+  }
+
   /** Starts a chain at the vertices of a type: all of them, one split, or the given ids in their order. */
   V<T extends NodeName<G>>(
     type: T,

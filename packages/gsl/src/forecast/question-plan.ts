@@ -15,7 +15,7 @@ export interface QuestionPlan {
   readonly ownColumns: readonly string[];
   /** How far apart the moments are, in the unit of the graph's times. Absent for a row's own column, or if it is not known. */
   readonly horizon?: number;
-  /** For a ranking: the length of a list, and the table, key and column whose values are listed. */
+  /** For a ranking: the length of a list, the table and column whose values are listed, and the first key to the entity. */
   readonly ranking?: {
     readonly top: number;
     readonly table: TableRef;
