@@ -32,6 +32,7 @@ export type {
   Schema,
   StoreName,
   Traversal,
+  WindowAggregateOptions,
 } from "@hopgraph/gsl";
 export {
   and,
@@ -50,6 +51,7 @@ export {
   type Predicate,
   within,
 } from "@hopgraph/gsl";
+export type { Aggregates } from "./batch/aggregates.ts";
 export type { Attr, IdArray, Labels, NumberLabels } from "./batch/attributes.ts";
 export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph, EgoHop } from "./batch/ego-graph.ts";

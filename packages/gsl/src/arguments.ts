@@ -93,6 +93,13 @@ const plainlyTimed = new WeakSet<NodeSchema>();
 
 export const recordPlainTimes = (table: NodeSchema): void => void plainlyTimed.add(table);
 
+/** Whether a table's times are too small to be dates. */
+export function hasPlainTimes({ nodes, edges }: Schema, { of, type }: TableRef): boolean {
+  if (of === "nodes") return plainlyTimed.has(nodes[type]);
+  const { timeRange } = edges[type];
+  return timeRange !== undefined && Math.max(-timeRange.first, timeRange.last) < MIN_EPOCH_MS;
+}
+
 /** As `timeOf`, for a moment that is compared with the times of one table. A date must be on their scale. */
 export function timeIn(schema: Schema, { of, type }: TableRef, value: unknown): number {
   if (of === "edges") return timeAmong({ [type]: schema.edges[type] }, value);

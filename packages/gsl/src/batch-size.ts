@@ -99,6 +99,11 @@ export function stepSizes({ steps }: Plan, schema: Schema, fixedOnly = false): S
       sizes.push({ slots: sum(vertices), edges: sum(edges), bytes, isFixed: false });
       continue;
     }
+    if (step.kind === "window") {
+      const columns = step.windows.length * step.aggregates.length;
+      sizes.push({ slots: input.slots, bytes: input.slots * (20 + 8 * columns), isFixed: input.isFixed });
+      continue;
+    }
     const slots = input.slots * (isRagged ? mostNeighbours(schema, step.route, step.fanout) : (widthOf(step) ?? 1));
     const rows = step.kind === "hop" && step.aggregate ? input.slots : slots;
     const attrBytes = yieldOf(step).kind === "metapath" ? 0 : rows * perRow(tablesOf(step)[0]);

@@ -9,11 +9,12 @@ import { by, pad, sample } from "./steps/sampling.ts";
 import { batch, E, shuffle, temporal, V } from "./steps/sources.ts";
 import { subgraph } from "./steps/subgraph.ts";
 import { randomWalk } from "./steps/walk.ts";
+import { windowAggregate } from "./steps/window.ts";
 
 const RULES = {
   ...{ V, E, batch, shuffle, temporal },
   ...{ outV, inV, outE, inE, otherV },
-  ...{ outNeg, inNeg, neg, where, randomWalk, subgraph },
+  ...{ outNeg, inNeg, neg, where, randomWalk, subgraph, windowAggregate },
   ...{ sample, by, pad, filter, has },
   ...{ select, aggregate, alias },
 } satisfies Record<string, CallRule>;

@@ -76,8 +76,8 @@ export function drawingStep(draft: PlanDraft, call: string): Extract<PlanStep, {
 export function yieldAt(draft: PlanDraft, call: string): Extract<StepSlotContents, { kind: "vertices" | "edges" }> {
   const yielded = yieldOf(currentStep(draft));
   if (yielded.kind === "vertices" || yielded.kind === "edges") return yielded;
-  const last = yielded.kind === "subgraph" ? "subgraph()" : "a walk through several types";
-  return refuse(`${call} cannot follow ${last}, which ends its branch.`);
+  const last = { subgraph: "subgraph()", aggregates: "windowAggregate()", metapath: "a walk through several types" };
+  return refuse(`${call} cannot follow ${last[yielded.kind]}, which ends its branch.`);
 }
 
 /** The vertex type at which the chain stands, which `call` needs. */

@@ -1,5 +1,6 @@
 import { oneOf } from "./arguments.ts";
 import { type StepSize, stepSizes, withCommas } from "./batch-size.ts";
+import { counted } from "./display/counted.ts";
 import { LIMITS } from "./limits.ts";
 import { type Plan, type PlanStep, type StepSlotContents, tablesOf, widthOf, yieldOf } from "./plan.ts";
 import { type Schema, tableSchema } from "./schema.ts";
@@ -13,6 +14,7 @@ function formatBytes(bytes: number): string {
 
 function typesText(yielded: StepSlotContents): string {
   if (yielded.kind === "edges") return `${yielded.route.edge} edges`;
+  if (yielded.kind === "aggregates") return `aggregates of ${yielded.type}`;
   return yielded.kind === "vertices" ? yielded.type : yielded.types.join(", ");
 }
 
@@ -22,11 +24,14 @@ function shapeOf(step: PlanStep, position: number, steps: readonly PlanStep[], s
   if (edges !== undefined) return `up to ${withCommas(slots)} vertices and ${withCommas(edges)} edges`;
   const width = widthOf(step);
   const upTo = isFixed ? "" : "up to ";
+  if (step.kind === "window") return `[${upTo}${slots}, ${step.windows.length * step.aggregates.length}]`;
   return width === undefined ? `[${upTo}${slots}]` : `[${upTo}${slots / width}, ${width}]`;
 }
 
 function fetchSummary(step: PlanStep, schema: Schema): string {
   if (step.alias === undefined) return "not returned";
+  if (step.kind === "window")
+    return `${counted(step.aggregates.length, "aggregate")} in ${counted(step.windows.length, "window")}`;
   const tables = yieldOf(step).kind === "metapath" ? [] : tablesOf(step);
   const all = tables.flatMap((table) => Object.keys(tableSchema(schema, table).attrs));
   const names = (step.select ?? [...new Set(all)]).join(", ");

@@ -56,7 +56,7 @@ export function fieldsOf(schema: Schema, ref: TableRef): ComparableField[] {
 }
 
 /** An operand in the one form that a plan keeps. An integer past 2^53 is decimal text. */
-function operandOf(value: unknown, { name, kind, readTime }: ComparableField): PredicateOperand {
+export function operandOf(value: unknown, { name, kind, readTime }: ComparableField): PredicateOperand {
   if (readTime) return readTime(value);
   const isInteger = typeof value === "bigint" || (typeof value === "string" && /^-?\d{16,19}$/.test(value));
   if (kind === "text") {

@@ -10,6 +10,7 @@ import { isPprHop, isRagged, tablesOf } from "./plan.ts";
 import { planCard } from "./query-cards.ts";
 import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
+import { checkWindowTimes } from "./steps/window.ts";
 import { checkSupport } from "./stores.ts";
 import { traitsOf } from "./strategies.ts";
 import { checkTemporalStep } from "./time-checks.ts";
@@ -43,6 +44,7 @@ function finishStep({ schema, steps, adjusted }: PlanDraft, position: number, is
   if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
   if (step.kind === "hop" && isPprHop(step)) checkPpr(schema, step, isTemporal);
   if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
+  if (step.kind === "window") checkWindowTimes(schema, (steps[0] as SourceStep).temporal, step);
   if (step.kind === "negative") checkNegatives(step, calls);
   if (step.kind === "subgraph") checkNegativePairs(steps, position);
   // Seeds of different times cannot share a vertex, since each must see its own past of it.

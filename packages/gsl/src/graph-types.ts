@@ -27,6 +27,15 @@ export interface SubgraphPosition {
   readonly kind: "subgraph";
 }
 
+/**
+ * Window aggregates. Unless `IsKnown`, as for parsed text, `batch.get` leaves them out of its type,
+ * so that the members that vertices, edges and subgraphs share need no narrowing.
+ */
+export interface AggregatesPosition<IsKnown extends boolean = boolean> {
+  readonly kind: "aggregates";
+  readonly isKnown: IsKnown;
+}
+
 /** The edges that crossing `E` from `At` takes, pointing the way of travel. */
 export type PositionAlongEdge<G extends GraphTypes, At, E extends EdgeName<G>, D> =
   At extends VerticesPosition<infer T> ? EdgesPosition<E, T, NeighbourType<G, At, E, D>> : never;
@@ -38,7 +47,7 @@ export type EndpointTypes<G extends GraphTypes, E extends EdgeName<G>> = G["edge
 export type FieldName<G extends GraphTypes> = AttrName<G, SubgraphPosition> | "id" | "label" | "weight" | "time";
 
 /** Where a chain stands. */
-export type ChainPosition = VerticesPosition | EdgesPosition | SubgraphPosition;
+export type ChainPosition = VerticesPosition | EdgesPosition | SubgraphPosition | AggregatesPosition;
 
 /** What each alias of a query holds. */
 export type AliasPositions = Record<string, ChainPosition>;

@@ -10,6 +10,8 @@ export const LIMITS = Object.freeze({
   batchSize: 2 ** 24,
   /** Steps of one walk. */
   walkLength: 2 ** 16,
+  /** Columns of one step of window aggregates. */
+  windowColumns: 2 ** 14,
   /** Bytes of one batch. */
   batchBytes: 2 ** 31 - 1,
   /** Vertices of one type. */

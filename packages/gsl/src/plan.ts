@@ -1,6 +1,10 @@
+import type { EdgeRoute, FieldRef } from "./plan-parts.ts";
 import type { Predicate } from "./predicates.ts";
 import type { TableRef } from "./schema.ts";
 import type { StrategyForStep } from "./strategies.ts";
+import type { WindowStep } from "./window-plan.ts";
+
+export * from "./plan-parts.ts";
 
 /** A built-in strategy, or a custom one that the graph was given when it was loaded. */
 export type HopStrategy = StrategyForStep<"hop"> | { readonly custom: string };
@@ -17,33 +21,14 @@ export const REDUCTIONS = ["mean", "sum", "min", "max"] as const;
 /** How `aggregate` combines the attributes of neighbours. */
 export type Reduction = (typeof REDUCTIONS)[number];
 
-export const DIRECTIONS = ["out", "in", "both"] as const;
-/** The way in which an edge type is crossed. */
-export type Direction = (typeof DIRECTIONS)[number];
-
 /** How many neighbours a hop takes of each vertex. */
 export type Fanout = number | "all";
-
-/** One way to cross an edge type: from vertices of type `from` to their neighbours of type `to`. */
-export interface EdgeRoute {
-  readonly edge: string;
-  /** `both` only joins a vertex type to itself, and is how an undirected type of that kind is always crossed. */
-  readonly direction: Direction;
-  readonly from: string;
-  readonly to: string;
-}
 
 /** What a step returns in a batch. A step without an alias returns nothing. */
 interface StepOutput {
   readonly alias?: string;
   /** The attributes to fetch; all when absent. */
   readonly select?: readonly string[];
-}
-
-/** An attribute of a table or, unless `isAttr`, its `id`, `label`, `weight` or `time`. */
-export interface FieldRef {
-  readonly name: string;
-  readonly isAttr: boolean;
 }
 
 /** A test that a vertex, or the edge that leads to it, must pass. */
@@ -172,6 +157,8 @@ export interface SubgraphRelation {
   readonly name: string;
   readonly route: EdgeRoute;
   readonly fanouts: readonly Fanout[];
+  /** Under `latest`, for an edge type without times: it gives its first edges as stored. */
+  readonly isUntimed?: true;
 }
 
 export interface SubgraphStep extends StepOutput {
@@ -198,7 +185,7 @@ export interface SubgraphStep extends StepOutput {
 
 export type SourceStep = VertexSourceStep | EdgeSourceStep;
 /** One step of a `Plan`. */
-export type PlanStep = SourceStep | HopStep | EndpointStep | NegativeStep | WalkStep | SubgraphStep;
+export type PlanStep = SourceStep | HopStep | EndpointStep | NegativeStep | WalkStep | SubgraphStep | WindowStep;
 
 /**
  * A sampling DAG as frozen, JSON-serialisable data. The first step is the source; every other names its `input` by
@@ -217,7 +204,9 @@ export type StepSlotContents =
   | { readonly kind: "edges"; readonly route: EdgeRoute }
   /** A walk through several vertex types, which its columns take in turn. */
   | { readonly kind: "metapath"; readonly types: readonly string[] }
-  | { readonly kind: "subgraph"; readonly types: readonly string[] };
+  | { readonly kind: "subgraph"; readonly types: readonly string[] }
+  /** Numbers about vertices of this type. */
+  | { readonly kind: "aggregates"; readonly type: string };
 
 export function yieldOf(step: PlanStep): StepSlotContents {
   switch (step.kind) {
@@ -235,12 +224,15 @@ export function yieldOf(step: PlanStep): StepSlotContents {
     }
     case "subgraph":
       return { kind: "subgraph", types: step.types };
+    case "window":
+      return { kind: "aggregates", type: step.routes[0].from };
   }
 }
 
 /** The tables whose attributes a step returns. */
 export function tablesOf(step: PlanStep): TableRef[] {
   const yielded = yieldOf(step);
+  if (yielded.kind === "aggregates") return [];
   if (yielded.kind === "edges") return [{ of: "edges", type: yielded.route.edge }];
   const types = yielded.kind === "vertices" ? [yielded.type] : yielded.types;
   const edges = new Set(step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : []);
@@ -272,6 +264,7 @@ export function widthOf(step: PlanStep): number | undefined {
     case "hop":
       return isRagged(step) ? undefined : Number(step.fanout);
     case "endpoint":
+    case "window":
       return 1;
     case "V":
     case "E":

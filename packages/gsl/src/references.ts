@@ -13,7 +13,7 @@ export function checkReferences(steps: readonly PlanStep[], position: number): v
     const at = steps.findIndex((other) => other.alias === alias);
     const yielded = yieldOf(steps[at]);
     if (yielded.kind === "vertices" && yielded.type === type) return at;
-    const kind = yielded.kind === "edges" ? "edges" : `a ${yielded.kind}`;
+    const kind = yielded.kind === "edges" || yielded.kind === "aggregates" ? yielded.kind : `a ${yielded.kind}`;
     const holds = yielded.kind === "vertices" ? `${show(yielded.type)} vertices` : kind;
     const needs = `${call}(${show(alias)}) needs ${show(type)} vertices, like those being drawn`;
     return refuse(`${needs}, but that step holds ${holds}.`);

@@ -4,6 +4,7 @@ import type { EdgeSchema, Schema } from "./schema.ts";
 
 function routesOf(step: PlanStep): readonly EdgeRoute[] {
   if (step.kind === "walk") return step.routes.slice(0, step.length);
+  if (step.kind === "window") return step.routes;
   if (step.kind === "subgraph") return step.relations.map(({ route }) => route);
   return (step.kind === "hop" || step.kind === "negative") && step.route ? [step.route] : [];
 }

@@ -7,6 +7,7 @@ import type { ExactQuery } from "./exact/exact-query.ts";
 import type { DegreeField, FieldTest } from "./field-tests.ts";
 import { finishPlan } from "./finish.ts";
 import type {
+  AggregatesPosition,
   AliasPositions,
   AttrName,
   ChainPosition,
@@ -29,6 +30,7 @@ import { Query } from "./query.ts";
 import { chainCard } from "./query-cards.ts";
 import type { EdgeChoice } from "./routes.ts";
 import type { Schema } from "./schema.ts";
+import type { WindowAggregateOptions } from "./window-options.ts";
 
 type EdgeChoices<G extends GraphTypes> = EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[];
 
@@ -244,6 +246,19 @@ export class Traversal<
     },
   ): Traversal<G, SubgraphPosition, A> {
     return this.#call("subgraph", edges, fanouts, options);
+  }
+
+  /**
+   * Computes exact aggregates over each vertex's paths of one or two hops, in windows before its seed's time.
+   *
+   * @example
+   * g.V("user").temporal().windowAggregate("buy", { windows: ["30d"], aggregates: ["count", { sum: "price" }] }).alias("x");
+   */
+  windowAggregate(
+    edges: EdgeChoices<G>,
+    options?: WindowAggregateOptions<FieldName<G>>,
+  ): Traversal<G, AggregatesPosition<true>, A> {
+    return this.#call("windowAggregate", edges, options);
   }
 
   /** Fetches only these attributes for the current step; with no argument, none. */

@@ -1,4 +1,4 @@
-import type { EdgeRoute, FieldRef } from "./plan.ts";
+import type { EdgeRoute, FieldRef } from "./plan-parts.ts";
 import type { TableRef } from "./schema.ts";
 
 export const WINDOW_OPS = ["count", "sum", "mean", "min", "max", "distinct", "recency"] as const;
@@ -20,6 +20,8 @@ export interface WindowAggregate {
   readonly field?: WindowField;
   /** For `count` and `recency`: only the rows whose field has this value. */
   readonly equals?: number | string;
+  /** What its columns are called, before the window's name. */
+  readonly as?: string;
 }
 
 /** For each vertex of its input, exact aggregates over the paths of one or two hops that lie in some windows. */
@@ -30,4 +32,8 @@ export interface WindowStep {
   readonly routes: readonly EdgeRoute[];
   readonly windows: readonly WindowSize[];
   readonly aggregates: readonly WindowAggregate[];
+  /** The text of the spans that were given as durations, such as `30d`. */
+  readonly durations?: readonly string[];
+  /** As on every step, but it has no attributes to choose from. */
+  readonly select?: readonly string[];
 }

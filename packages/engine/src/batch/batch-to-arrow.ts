@@ -1,9 +1,9 @@
-import type { Plan, PlanStep, Schema, SubgraphStep, TableSchema } from "@hopgraph/gsl";
-import { tableSchema, tablesOf, yieldOf } from "@hopgraph/gsl";
+import type { Plan, PlanStep, Schema, SubgraphStep, TableSchema, WindowStep } from "@hopgraph/gsl";
+import { tableSchema, tablesOf, windowColumns, yieldOf } from "@hopgraph/gsl";
 import type { Data, Table } from "apache-arrow";
 import { arrowTable, listData, type NamedArrowData, numberData, structData } from "./arrow-data.ts";
-import type { BatchResults, StepResult, SubgraphResult } from "./results.ts";
-import { type ArrowRowData, rowData, slotData } from "./to-arrow.ts";
+import type { AggregatesResult, BatchResults, StepResult, SubgraphResult } from "./results.ts";
+import { type ArrowRowData, hasCode, idData, rowData, slotData } from "./to-arrow.ts";
 
 /** Raised when a reader of the old layout would misread the new. */
 const FORMAT_VERSION = "1";
@@ -39,8 +39,15 @@ function subgraphData(result: SubgraphResult, step: SubgraphStep, schema: Schema
   return structData(1, [["nodes", structData(1, nodes)], ["edges", structData(1, edges)], ...seedEdges]);
 }
 
+function aggregatesData({ ids, index, times, values, shape, offsets }: AggregatesResult): Data {
+  const time: NamedArrowData = times ? [["time", numberData(times)]] : [];
+  const own: NamedArrowData = [["ids", idData(ids, hasCode(index))], ...time, ["values", numberData(values)]];
+  return rowStruct({ own, attrs: [] }, intColumns({ index, shape, offsets }));
+}
+
 function resultData(result: StepResult, step: PlanStep, schema: Schema): Data {
   if (result.kind === "subgraph") return subgraphData(result, step as SubgraphStep, schema);
+  if (result.kind === "aggregates") return aggregatesData(result);
   const aggregate = step.kind === "hop" ? step.aggregate : undefined;
   const { shape, offsets } = result;
   const data = slotData(result, { table: tableSchema(schema, tablesOf(step)[0]), aggregate });
@@ -94,6 +101,8 @@ function describeStep(step: PlanStep, plan: Plan, schema: Schema): ResultDescrip
       return { kind: "vertices", ...describeTable(yielded.type, schema.nodes[yielded.type]) };
     case "edges":
       return { kind: "edges", ...describeTable(yielded.route.edge, schema.edges[yielded.route.edge]) };
+    case "aggregates":
+      return { kind: "aggregates", type: yielded.type, columns: windowColumns(step as WindowStep) };
     case "metapath":
       return { kind: "metapath", types: yielded.types };
     case "subgraph":

@@ -1,4 +1,5 @@
 import type {
+  AggregatesPosition,
   AliasPositions,
   EdgesPosition,
   GraphTypes,
@@ -7,10 +8,12 @@ import type {
   SubgraphPosition,
   SubgraphStep,
   VerticesPosition,
+  WindowStep,
 } from "@hopgraph/gsl";
 import { choices, defineDisplay, show, tableSchema, tablesOf, yieldOf } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
+import { Aggregates } from "./aggregates.ts";
 import { batchTable } from "./batch-to-arrow.ts";
 import { batchCard, cardUnlessReleased, egoCard } from "./cards.ts";
 import { type EgoGraph, egoPath } from "./ego-graph.ts";
@@ -21,7 +24,7 @@ import { Edges, Vertices } from "./slot-view.ts";
 import { type BatchGraph, SubGraph } from "./sub-graph.ts";
 import { subGraphJson } from "./sub-graph-json.ts";
 
-type ResultView = Vertices | Edges | SubGraph;
+type ResultView = Vertices | Edges | SubGraph | Aggregates;
 
 type BatchOrigin = { plan: Plan; schema: Schema } & Pick<Batch, "version" | "epoch" | "number">;
 
@@ -73,8 +76,10 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends AliasPositions =
     return [...this.#results.keys()];
   }
 
-  get<K extends keyof A & string>(alias: K): ResultViewOf<G, A[K]> {
-    return this.#view(alias) as ResultViewOf<G, A[K]>;
+  get(alias: AliasOfResultKind<A, AggregatesPosition<true>>): Aggregates;
+  get<K extends keyof A & string>(alias: K): ResultViewOf<G, A[K]>;
+  get(alias: string): unknown {
+    return this.#view(alias);
   }
 
   /** The vertices at `alias` and the hops under them. Where the query branches, `hops` names those to follow. */
@@ -107,6 +112,13 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends AliasPositions =
     const graph = this.subGraph(alias);
     if (graph.numGraphs !== undefined) return graph as BatchGraph;
     throw invalidArgument(`The seeds of ${show(alias)} share one subgraph. Sample it with { disjoint: true }.`);
+  }
+
+  /** The result of a `windowAggregate` step. */
+  aggregates(alias: AliasOfResultKind<A, AggregatesPosition>): Aggregates {
+    const view = this.#view(alias);
+    if (view.kind === "aggregates") return view;
+    throw invalidArgument(`${show(alias)} holds ${view.kind}. Only a windowAggregate() step gives aggregates.`);
   }
 
   /** One row, with a struct of lists for each alias and the plan in the metadata. It shares the batch's buffers. */
@@ -156,6 +168,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends AliasPositions =
     const step = this.#plan.steps[this.#positionOf(alias)];
     const result = this.#results.get(alias) as StepResult;
     if (result.kind === "subgraph") return new SubGraph(result, step as SubgraphStep, this.#schema, this.#lease);
+    if (result.kind === "aggregates") return new Aggregates(result, step as WindowStep, this.#lease);
     const [ref] = tablesOf(step);
     const aggregate = step.kind === "hop" ? step.aggregate : undefined;
     const yielded = yieldOf(step);

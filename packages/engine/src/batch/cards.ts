@@ -1,4 +1,5 @@
 import { counted, type DisplayCard, defineDisplay, HopgraphError, shortened, withCommas } from "@hopgraph/gsl";
+import { Aggregates } from "./aggregates.ts";
 import type { Attr } from "./attributes.ts";
 import type { EgoGraph } from "./ego-graph.ts";
 import { labelAt, numberLabelAt, textAt } from "./slot-text.ts";
@@ -8,10 +9,11 @@ import { SubGraph, type SubGraphEdges } from "./sub-graph.ts";
 // How a batch and its views print. Each reads a few slots, and counts the masked ones.
 
 type VerticesOrEdges = Vertices | Edges;
-type AliasedView = readonly [alias: string, view: VerticesOrEdges | SubGraph];
+type AliasedView = readonly [alias: string, view: VerticesOrEdges | SubGraph | Aggregates];
 
 const SHOWN_SLOTS = 5;
 const SHOWN_ATTRS = 6;
+const SHOWN_COLUMNS = 16;
 
 /** The card, or only a title if the batch has been released. */
 export function cardUnlessReleased(name: string, card: () => DisplayCard): DisplayCard {
@@ -24,15 +26,15 @@ export function cardUnlessReleased(name: string, card: () => DisplayCard): Displ
 }
 
 const typeOf = ({ type, columns }: VerticesOrEdges): string => columns?.map((column) => column.type).join(", ") ?? type;
-const shapeOf = ({ shape, offsets }: VerticesOrEdges): string =>
+const shapeOf = ({ shape, offsets }: VerticesOrEdges | Aggregates): string =>
   `[${shape.join(", ")}]${offsets ? ` in ${counted(offsets.length - 1, "row")}` : ""}`;
 
-function maskedIn({ index }: VerticesOrEdges): string {
+function maskedIn({ index }: VerticesOrEdges | Aggregates): string {
   const masked = index.reduce((count, at) => count + (at >>> 31), 0);
   return masked > 0 ? withCommas(masked) : "";
 }
 
-function firstIds(view: VerticesOrEdges): string {
+function firstIds(view: VerticesOrEdges | Aggregates): string {
   const idAt = (slot: number): string =>
     (view.kind === "edges" ? [view.src, view.dst] : [view.ids])
       .map((ids) => shortened(String(ids[slot]), 16))
@@ -113,8 +115,31 @@ function subGraphCard(graph: SubGraph): DisplayCard {
   };
 }
 
+/** A column to a line, since there are many and their names are long. */
+function aggregatesCard(view: Aggregates): DisplayCard {
+  const { type, length, columns, values, ids, index } = view;
+  const slots = [...index.subarray(0, SHOWN_SLOTS).keys()];
+  const cell = (value: number): string => (Number.isNaN(value) ? "" : String(Number(value.toPrecision(6))));
+  const rows = columns
+    .slice(0, SHOWN_COLUMNS)
+    .map((name, at) => [shortened(name, 48), ...slots.map((slot) => cell(values[slot * columns.length + at]))]);
+  const head = ["column", ...slots.map((slot) => (index[slot] < 0 ? "masked" : shortened(String(ids[slot]), 16)))];
+  const more = columns.length > SHOWN_COLUMNS ? [`… ${withCommas(columns.length - SHOWN_COLUMNS)} more`] : [];
+  return { title: `Aggregates of ${type} [${length}, ${columns.length}]`, parts: [{ head, rows }, ...more] };
+}
+
 export function batchCard(title: string, views: readonly AliasedView[]): DisplayCard {
   const rows = views.map(([alias, view]) => {
+    if (view.kind === "aggregates")
+      return [
+        alias,
+        view.kind,
+        view.type,
+        shapeOf(view),
+        maskedIn(view),
+        counted(view.columns.length, "column"),
+        firstIds(view),
+      ];
     if (view.kind !== "subgraph") return [alias, view.kind, ...slotsRow(view)];
     const [first] = Object.values(view.nodes);
     return [alias, view.kind, Object.keys(view.nodes).join(", "), sizeOf(view), "", dataOf(first), firstIds(first)];
@@ -124,4 +149,5 @@ export function batchCard(title: string, views: readonly AliasedView[]): Display
 
 defineDisplay(Vertices.prototype, (view) => cardUnlessReleased(`Vertices of ${view.type}`, () => slotsCard(view)));
 defineDisplay(Edges.prototype, (view) => cardUnlessReleased(`Edges of ${view.type}`, () => slotsCard(view)));
+defineDisplay(Aggregates.prototype, (view) => cardUnlessReleased("Aggregates", () => aggregatesCard(view)));
 defineDisplay(SubGraph.prototype, (graph) => cardUnlessReleased("SubGraph", () => subGraphCard(graph)));

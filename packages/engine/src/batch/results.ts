@@ -41,7 +41,15 @@ export interface SubgraphResult {
   readonly past?: TimeWindow;
 }
 
-export type StepResult = VerticesResult | EdgesResult | SubgraphResult;
+export interface AggregatesResult extends SlotLayout {
+  readonly kind: "aggregates";
+  readonly index: Int32Array;
+  readonly ids: Column;
+  readonly times?: Float64Array;
+  readonly values: Float64Array;
+}
+
+export type StepResult = VerticesResult | EdgesResult | SubgraphResult | AggregatesResult;
 export type BatchResults = ReadonlyMap<string, StepResult>;
 
 /** A copy that shares no memory. `structuredClone` would also copy the unused part of each buffer. */

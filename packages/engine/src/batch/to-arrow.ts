@@ -30,7 +30,7 @@ export function idData(column: Column, filled: ArrowValidity): Data {
     : textData(column.offsets, column.values as Uint8Array, filled);
 }
 
-const hasCode = (codes: Int32Array): ArrowValidity => validityOf(codes.length, (row) => codes[row] >= 0);
+export const hasCode = (codes: Int32Array): ArrowValidity => validityOf(codes.length, (row) => codes[row] >= 0);
 
 function numberLabelData({ values, size }: DenseColumn): Data {
   const amounts = values as Float64Array;

@@ -59,8 +59,15 @@ export interface SubgraphSlots {
   readonly past?: TimeWindow;
 }
 
+/** The vertices whose window aggregates are wanted. */
+export interface WindowSlots extends SlotLayout {
+  readonly kind: "aggregates";
+  readonly index: Int32Array;
+  readonly past?: TimeWindow;
+}
+
 /** What an operator makes: indices only. Attributes are fetched afterwards, for the steps that are returned. */
-export type StepSlots = VertexSlots | EdgeSlots | SubgraphSlots;
+export type StepSlots = VertexSlots | EdgeSlots | SubgraphSlots | WindowSlots;
 
 export interface OperatorContext {
   readonly reader: GraphReader;

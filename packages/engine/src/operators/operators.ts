@@ -6,6 +6,7 @@ import type { StepOperator } from "./operator.ts";
 import { edgeSource, vertexSource } from "./sources.ts";
 import { subgraph } from "./subgraph/subgraph.ts";
 import { walk } from "./walk.ts";
+import { window } from "./window.ts";
 
 const OPERATORS: { readonly [K in PlanStep["kind"]]: StepOperator<Extract<PlanStep, { kind: K }>> } = {
   V: vertexSource,
@@ -15,6 +16,7 @@ const OPERATORS: { readonly [K in PlanStep["kind"]]: StepOperator<Extract<PlanSt
   negative,
   walk,
   subgraph,
+  window,
 };
 
 export const runStep: StepOperator<PlanStep> = (step, context) =>

@@ -19,6 +19,7 @@ const KINDS: Record<PlanStep["kind"], LegendEntry> = {
   negative: { text: "negatives", colour: PALETTE[3] },
   walk: { text: "walk", colour: PALETTE[1] },
   subgraph: { text: "subgraph", colour: PALETTE[4] },
+  window: { text: "window aggregates", colour: PALETTE[6] },
 };
 
 interface StepBox {

@@ -1,8 +1,17 @@
-import { type EdgeRoute, type PlanStep, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
+import {
+  type EdgeRoute,
+  type PlanStep,
+  type SubgraphStep,
+  type TableRef,
+  tablesOf,
+  type WindowStep,
+  yieldOf,
+} from "@hopgraph/gsl";
 import { decodeIds } from "../batch/attributes.ts";
 import type { StepResult, SubgraphResult } from "../batch/results.ts";
 import { type Allocator, type Column, copyOf, HEAP, MASKED, type RowColumns } from "../columns/column.ts";
 import type { EdgeSlots, StepSlots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
+import { windowValues } from "../operators/window.ts";
 import { merged } from "../platform/merged.ts";
 import { selectWindows } from "../sampling/select-windows.ts";
 import type { GraphReader } from "../stores/store.ts";
@@ -28,6 +37,19 @@ export async function fetchResult(context: FetchContext, step: PlanStep, slots: 
   // Offsets are dropped when the shape is `[rows, k]`, which implies them.
   const offsets = slots.offsets && shape.length === 1 ? copyOf(slots.offsets, out) : undefined;
   const index = copyOf(slots.index, out);
+  if (slots.kind === "aggregates") {
+    const values = await windowValues(reader, step as WindowStep, slots, out);
+    const ids = await reader.ids((step as WindowStep).routes[0].from, slots.index, out);
+    return {
+      kind: "aggregates",
+      shape,
+      offsets,
+      index,
+      ids,
+      times: slots.past && copyOf(slots.past.times, out),
+      values,
+    };
+  }
   const rows = step.kind === "E" && context.hasGivenPairs ? { attrs: {} } : await fetchRows(context, step, slots);
   if (slots.kind === "vertices") {
     const ids = await reader.ids(tablesOf(step)[0].type, slots.index, out);
@@ -111,7 +133,7 @@ async function fetchSubgraph(context: FetchContext, step: SubgraphStep, slots: S
 
 /** Seeds that were given times report those, not their table's. */
 export function withSeedTimes(seeds: StepResult, times: Float64Array, out: Allocator): StepResult {
-  if (seeds.kind === "subgraph") return seeds;
+  if (!("rows" in seeds)) return seeds;
   const time = { layout: "dense", values: copyOf(times, out), size: 1, blank: 0 } as const;
   return { ...seeds, rows: { ...seeds.rows, time } };
 }

@@ -1,4 +1,4 @@
-import type { EdgeRoute, NegativeStep, PlanStep, StrategyName, SubgraphStep } from "@hopgraph/gsl";
+import type { EdgeRoute, NegativeStep, PlanStep, StrategyName, SubgraphStep, WindowStep } from "@hopgraph/gsl";
 import { reversed, strategyNeeds, traitsOf } from "@hopgraph/gsl";
 import type { Rng } from "../random/rng.ts";
 import type { HopSpec } from "./requests.ts";
@@ -8,13 +8,17 @@ export const routeKey = ({ direction, edge }: EdgeRoute): string => `${direction
 export const hopSpecKey = ({ route, strategy, has }: HopSpec): string =>
   JSON.stringify([routeKey(route), strategy, has]);
 export const negativesKey = (step: NegativeStep): string => JSON.stringify(step);
+/** A step that is not returned is not computed, and no two have one alias. */
+export const windowsKey = ({ alias }: WindowStep): string => `windows ${alias}`;
 
 /** Every edge of a route, as `GraphReader.degrees` and exact listings need. */
 export const allEdgesOf = (route: EdgeRoute): { readonly route: EdgeRoute; readonly strategy: "full" } =>
   ({ route, strategy: "full" }) as const;
 
-/** A subgraph never draws with replacement. */
-export function subgraphHopSpec({ strategy }: SubgraphStep, route: EdgeRoute): HopSpec {
+/** A subgraph never draws with replacement. Under `latest`, an edge type without times gives its first edges. */
+export function subgraphHopSpec({ strategy, relations }: SubgraphStep, route: EdgeRoute): HopSpec {
+  const isUntimed = relations.some((relation) => relation.isUntimed && relation.route.edge === route.edge);
+  if (strategy === "latest" && isUntimed) return allEdgesOf(route);
   return { route, strategy: traitsOf(strategy).inSubgraph ?? strategy };
 }
 
@@ -38,6 +42,8 @@ export function hopSpecsOf(step: PlanStep): HopSpec[] {
       return step.relations.flatMap(({ route }) => [subgraphHopSpec(step, route), allEdgesOf(route)]);
     case "negative":
       return step.route ? [allEdgesOf(step.route)] : [];
+    case "window":
+      return step.routes.map(allEdgesOf);
     case "endpoint":
     case "V":
     case "E":

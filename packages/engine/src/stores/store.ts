@@ -1,7 +1,18 @@
-import type { EdgeRoute, Id, Plan, Reduction, Schema, SourceStep, StoreName, TableRef } from "@hopgraph/gsl";
+import type {
+  EdgeRoute,
+  Id,
+  Plan,
+  Reduction,
+  Schema,
+  SourceStep,
+  StoreName,
+  TableRef,
+  WindowStep,
+} from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, RowColumns } from "../columns/column.ts";
 import type { EdgeSplitRequest, SplitCounts, SplitStage } from "../indexes/split-stages.ts";
+import type { PreparedWindows } from "../indexes/window-indexes.ts";
 import type { GraphReadSettings } from "../ingest/read-settings.ts";
 import type { Rng } from "../random/rng.ts";
 import type { ChainedHop, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegrees } from "../sampling/requests.ts";
@@ -88,6 +99,8 @@ export interface GraphReader {
   rows(ref: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Awaitable<RowColumns>;
   /** Dense attributes, reduced over each run of `index` that `offsets` marks. */
   reduce(request: ReduceRequest, into: Allocator): Awaitable<RowColumns["attrs"]>;
+  /** What the store has ready for a step of window aggregates. Whatever it lacks is made from whole lists. */
+  preparedWindows(step: WindowStep): PreparedWindows;
 }
 
 export interface ReduceRequest {

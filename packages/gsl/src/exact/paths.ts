@@ -11,6 +11,7 @@ const SAMPLING_STEPS: Partial<Record<PlanStep["kind"], string>> = {
   negative: "Negatives",
   walk: "A random walk",
   subgraph: "A subgraph",
+  window: "windowAggregate()",
 } satisfies Record<Exclude<PlanStep, ExactStep>["kind"], string>;
 
 /** Refuses whatever only sampling can do. */

@@ -12,6 +12,7 @@ export const alias: CallRule = (draft, name) => {
 
 export const select: CallRule = (draft, ...names) => {
   const step = currentStep(draft);
+  if (step.kind === "window") refuse('windowAggregate() returns its "aggregates", and has no attributes to select().');
   const tables = tablesOf(step);
   if (yieldOf(step).kind === "metapath" && names.flat().length > 0)
     refuse("A walk through several types returns ids only.");

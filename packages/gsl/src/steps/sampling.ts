@@ -1,7 +1,14 @@
 import { fanoutOf, isRecord, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
 import { type CallRule, drawingStep, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
-import { type EdgeRoute, NEGATIVE_STRATEGIES, type NegativeStep, PADDINGS, type PlanStep } from "../plan.ts";
+import {
+  type EdgeRoute,
+  NEGATIVE_STRATEGIES,
+  type NegativeStep,
+  PADDINGS,
+  type PlanStep,
+  type SubgraphRelation,
+} from "../plan.ts";
 import type { Schema } from "../schema.ts";
 import { type StrategyName, strategiesFor, strategyNeeds, traitsOf } from "../strategies.ts";
 
@@ -63,6 +70,11 @@ function withStrategy(schema: Schema, step: Extract<PlanStep, { strategy: unknow
       return { ...step, strategy };
     }
     case "subgraph": {
+      const isTimed = ({ route }: SubgraphRelation): boolean => schema.edges[route.edge].timed;
+      if (name === "latest" && step.relations.some(isTimed)) {
+        const relations = step.relations.map((own) => (isTimed(own) ? own : { ...own, isUntimed: true as const }));
+        return { ...step, relations, strategy: name };
+      }
       const routes = step.relations.map(({ route }) => route);
       const given = name === "random" ? "random_without_replacement" : name;
       return { ...step, strategy: strategyOver(schema, routes, given, strategiesFor("subgraph")) };

@@ -1,5 +1,7 @@
 import type { Direction, EdgeRoute, HopStep, NegativeStep, Plan, PlanStep, SourceStep, SubgraphStep } from "../plan.ts";
 import type { Predicate } from "../predicates.ts";
+import { fieldText, givenWindow } from "../window-names.ts";
+import type { WindowStep } from "../window-plan.ts";
 
 /** A value as GSL text. Options that are undefined are left out. */
 function literal(value: unknown): string {
@@ -78,6 +80,14 @@ function negativeCalls(step: NegativeStep): string {
   );
 }
 
+function windowCall(step: WindowStep): string {
+  const edges = oneOrList(step.routes.map(({ edge, direction }) => edgeChoice(edge, direction)));
+  const aggregates = step.aggregates.map(({ op, field, equals, as }) =>
+    field || as ? { [op]: field ? fieldText(step.routes, field) : "*", equals, as } : op,
+  );
+  return call("windowAggregate", edges, { windows: step.windows.map((size) => givenWindow(step, size)), aggregates });
+}
+
 function calls(step: PlanStep): string {
   switch (step.kind) {
     case "V": {
@@ -106,6 +116,8 @@ function calls(step: PlanStep): string {
     }
     case "subgraph":
       return subgraphCalls(step);
+    case "window":
+      return windowCall(step);
   }
 }
 

@@ -1,5 +1,6 @@
 import type { EdgeRoute, StrategyName } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
+import { justBelow } from "../../columns/next-double.ts";
 import type { Rng } from "../../random/rng.ts";
 import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
 import { includesPresent } from "../../sampling/select-windows.ts";
@@ -87,16 +88,6 @@ export interface StoreSession {
 /** A random seed for each row, from which a server hashes that row's draws. */
 export const seedsFor = ({ vertices, rng }: Pick<DrawRequest, "vertices" | "rng">): Int32Array =>
   vertices.map(() => rng.next() >>> 1);
-
-const float = new Float64Array(1);
-const bits = new BigInt64Array(float.buffer);
-
-function justBelow(time: number): number {
-  if (time === 0) return -Number.MIN_VALUE;
-  float[0] = time;
-  bits[0] += time > 0 ? -1n : 1n;
-  return Number.isFinite(time) ? float[0] : time;
-}
 
 /** Each row's window in one form: the times above `after`, up to and with `until`. */
 export function windowBounds(past: TimeWindow): { after: Float64Array; until: Float64Array } {

@@ -1,7 +1,9 @@
-import { type EdgeRoute, reversed, type StrategyName, strategyNeeds } from "@hopgraph/gsl";
+import { type EdgeRoute, reversed, type StrategyName, strategyNeeds, type WindowStep } from "@hopgraph/gsl";
 import { type Allocator, type Column, MASKED, type RowColumns } from "../../columns/column.ts";
 import { withoutMasked } from "../../columns/distinct.ts";
 import { uniformOffsets } from "../../columns/offsets.ts";
+import type { PreparedWindows } from "../../indexes/window-indexes.ts";
+import { storedOperands } from "../../indexes/windows/field-values.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
@@ -126,6 +128,10 @@ export class ExternalReader extends StoreClient implements GraphReader {
 
   reduce(request: ReduceRequest, into: Allocator): Promise<RowColumns["attrs"]> {
     return externalReduce(this, request, into);
+  }
+
+  preparedWindows(step: WindowStep): PreparedWindows {
+    return { operands: storedOperands(step, (table) => this.catalog.vocabularies(this.catalog.table(table))) };
   }
 
   async #drawn(request: NeighbourRequest): Promise<NeighbourLists> {

@@ -1,4 +1,4 @@
-import type { EdgeRoute, TableRef } from "@hopgraph/gsl";
+import type { EdgeRoute, TableRef, WindowStep } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
 import type { Allocator, Column, DenseColumn, RowColumns } from "../../columns/column.ts";
 import { MASKED, mapColumns } from "../../columns/column.ts";
@@ -6,9 +6,10 @@ import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
 import { segmentReduce } from "../../columns/reduce.ts";
 import { NO_RECORD, recordsOf, type VersionedMap } from "../../columns/versioned-map.ts";
+import type { PreparedWindows } from "../../indexes/window-indexes.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { degreesOf } from "../../sampling/find-rows.ts";
-import { allEdgesOf, hopSpecKey, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
+import { allEdgesOf, hopSpecKey, negativesKey, routeKey, windowsKey } from "../../sampling/hop-specs.ts";
 import type { HopSpec, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
 import { type NegativeRequest, type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
 import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
@@ -25,6 +26,7 @@ export interface MemorySnapshot extends StoreSnapshot {
   readonly adjacencies: ReadonlyMap<string, Adjacency>;
   readonly joins: ReadonlyMap<string, EdgeLookup>;
   readonly negatives: ReadonlyMap<string, NegativeTables>;
+  readonly windows: ReadonlyMap<string, PreparedWindows>;
 }
 
 export const tableKey = ({ of, type }: TableRef): string => `${of} ${type}`;
@@ -100,6 +102,10 @@ export class MemoryReader implements GraphReader {
     const reduced = <C extends Column>(column: C): C =>
       segmentReduce(column as DenseColumn, places, offsets, op, into) as C;
     return mapColumns({ attrs: rows.attrs }, reduced, select).attrs;
+  }
+
+  preparedWindows(step: WindowStep): PreparedWindows {
+    return snapshotPart(this.snapshot.windows, windowsKey(step));
   }
 
   /** A table's columns, and where in them the given vertices or edges are. */

@@ -6,10 +6,11 @@ import type { VersionedMap } from "../../columns/versioned-map.ts";
 import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { splitTables } from "../../indexes/split-tables.ts";
 import { adjacencyFor, edgeLookupFor, negativesFor } from "../../indexes/step-tables.ts";
+import { prepareWindows } from "../../indexes/window-indexes.ts";
 import type { GraphReadSettings } from "../../ingest/read-settings.ts";
 import type { Rng } from "../../random/rng.ts";
 import { findRows } from "../../sampling/find-rows.ts";
-import { hopSpecKey, hopSpecsOf, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
+import { hopSpecKey, hopSpecsOf, negativesKey, routeKey, windowsKey } from "../../sampling/hop-specs.ts";
 import { edgeListOf, type NodeOrEdgeTable, rowColumnsOf, rowOf } from "../../tables/tables.ts";
 import type { EdgeSplitRequest, GraphStore, SeedSet, SplitStage, SplitStageStore } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
@@ -66,6 +67,7 @@ export class MemoryStore implements GraphStore {
     ]);
     const refs = new Map([...steps.flatMap(tablesOf), ...touched].map((ref) => [tableKey(ref), ref]));
     const negatives = steps.filter((step) => step.kind === "negative");
+    const windows = steps.filter((step) => step.kind === "window");
     const tested = (step: PlanStep): EdgeRoute[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
     const [{ temporal }] = steps;
     return {
@@ -78,6 +80,9 @@ export class MemoryStore implements GraphStore {
       adjacencies: new Map(specs.map((spec) => [hopSpecKey(spec), adjacencyFor(derived, spec, seeds, temporal)])),
       joins: new Map(steps.flatMap(tested).map((route) => [routeKey(route), edgeLookupFor(derived, route, seeds)])),
       negatives: new Map(negatives.map((step) => [negativesKey(step), negativesFor(derived, step, temporal, seeds)])),
+      windows: new Map(
+        windows.map((step) => [windowsKey(step), prepareWindows(derived, step, temporal?.nodes === true, seeds)]),
+      ),
     };
   }
 

@@ -16,6 +16,7 @@ function drawsAtRandom(step: PlanStep): boolean {
     case "negative":
       return true;
     case "endpoint":
+    case "window":
     case "V":
     case "E":
       return false;
