@@ -7,7 +7,7 @@ import { PERIOD_TIMES } from "./cells/periods.ts";
 import { TIME_UNITS } from "./cells/time-units.ts";
 import { keyProblems } from "./check-keys.ts";
 import type { ColumnRef, DeclaredAttrType, KeyRef, SentenceEncoder, SplitMasks, TableSource } from "./options.ts";
-import { postgresSourceProblem } from "./sources/check-postgres-source.ts";
+import { sqlSourceProblem } from "./sources/check-sql-source.ts";
 import { isArrowTable, isPaths, isSqlSource } from "./sources/source-kinds.ts";
 
 function recordOf<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
@@ -36,14 +36,14 @@ const isSource = (given: unknown): boolean =>
   isSqlSource(given) ||
   (Array.isArray(given) && given.every((row) => typeof row === "object" && !(row instanceof URL)));
 const NOT_A_SOURCE =
-  "Expected a path, a glob or a list of them, or { url, table }; in code, also an Arrow table or an array of rows.";
+  "Expected a path, a glob or a list of them, or { url, table }, { sqlite, table } or { duckdb, table }; in code, also an Arrow table or an array of rows.";
 
 export const sourceSchema = z
   .custom<TableSource>(isSource, {
     error: ({ input }) => (input === undefined ? "This key is required." : NOT_A_SOURCE),
   })
   .superRefine((given, context) => {
-    const message = postgresSourceProblem(given);
+    const message = sqlSourceProblem(given);
     if (message) context.addIssue({ code: "custom", message });
   });
 
@@ -244,6 +244,7 @@ const edge = strictObject({
   dst: key.optional(),
   directed: z.boolean().default(true),
   unknownNodes: z.enum(["error", "add", "skip"]).default("error"),
+  emptyEnds: z.enum(["skip"]).optional(),
   ...table,
 })
   .refine(takesNoColumns, PACKED_MESSAGE)

@@ -29,7 +29,12 @@ export interface EndpointVertices {
 export class UnknownEndpointError extends InvalidCellError {}
 
 /** As `ids.read`, but an empty cell is MASKED and no error: a foreign key is empty where there is no edge. */
-function readNullableIds(ids: VertexIdResolver, cells: CellChunk, unknown: "add" | "skip", out: Int32Array): void {
+function readNullableIds(
+  ids: VertexIdResolver,
+  cells: CellChunk,
+  unknown: EdgeSpec["unknownNodes"],
+  out: Int32Array,
+): void {
   const gaps: number[] = [];
   let filled = -1;
   for (let i = 0; i < cells.count; i++) {
@@ -74,9 +79,10 @@ function endpointsField(
         for (const part of parts) ids.clearMissingEnds(part, spec.format.missing);
         const cells = keyCells(parts, ids.isDeclared);
         const unknown = table === undefined ? "add" : spec.unknownNodes;
-        if (spec.unknownNodes === "skip" && unknown !== "error") readNullableIds(ids, cells, unknown, out);
+        if (spec.unknownNodes === "skip" || spec.emptyEnds) readNullableIds(ids, cells, unknown, out);
         else ids.read(cells, unknown, out);
-        const row = unknown === "error" ? out.indexOf(MASKED) : -1;
+        const isUnknown = (index: number, i: number): boolean => index === MASKED && !cells.isEmpty(i);
+        const row = unknown === "error" && out.includes(MASKED) ? out.findIndex(isUnknown) : -1;
         return row < 0 ? [] : [{ row, cells, type: ids.type, table }];
       });
       if (faults.length === 0) return;

@@ -10,7 +10,7 @@ import type { LoadOptions } from "./options.ts";
 import type { GraphReadSettings } from "./read-settings.ts";
 import { LoadSession } from "./sources/load-session.ts";
 import { describeSource } from "./sources/open-source.ts";
-import { restartingOnLostSnapshot } from "./sources/postgres/snapshot-lost.ts";
+import { restartingOnLostSnapshot } from "./sources/snapshot-lost.ts";
 import type { LoadSummary } from "./summary.ts";
 import { timeScaleNotes } from "./table-times.ts";
 import { textAttrsOf, withModelsNamed, withTextsEmbedded } from "./text/embed-tables.ts";

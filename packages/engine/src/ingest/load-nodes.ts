@@ -11,7 +11,7 @@ import type { VertexIdResolver } from "./fields/ids.ts";
 import { keyCells, keyColumns } from "./fields/keys.ts";
 import { maskEntries } from "./fields/splits.ts";
 import type { ColumnRef, SplitMasks } from "./options.ts";
-import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
+import { addedVertices, readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
 import type { LoadSession } from "./sources/load-session.ts";
 
@@ -123,6 +123,7 @@ export async function loadNodes(
 
   const joins: (() => JoinedTable)[] = [];
   for (const join of spec.join ?? []) joins.push(await joinTable(join, ids, session));
+  const inTables = ids.index.size;
   return () => {
     const { index } = ids;
     const own = fields.finish(index.size);
@@ -140,6 +141,7 @@ export async function loadNodes(
       table: newNodeTable(data, new VertexIdLookup(index)),
       readSettings: {
         ...readSettingsOf(learned, read, own.times),
+        ...(spec.source !== undefined && index.size > inTables && { added: addedVertices(index.column(), inTables) }),
         ...(joined.length > 0 && { joined: joined.map(({ readSettings }) => readSettings) }),
       },
     };

@@ -213,6 +213,8 @@ export interface EdgeOptions extends TableOptions {
   readonly directed?: boolean;
   /** What to do with an end that its vertex table lacks. Default `error`. `skip` also skips an empty end. */
   readonly unknownNodes?: "error" | "add" | "skip";
+  /** With `skip`, a row with an empty end makes no edge, on loading and in updates, whatever `unknownNodes` is. */
+  readonly emptyEnds?: "skip";
 }
 
 /** A whole graph, as a manifest file holds it. */

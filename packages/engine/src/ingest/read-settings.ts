@@ -1,3 +1,6 @@
+import { rowCount } from "../columns/append.ts";
+import type { Column } from "../columns/column.ts";
+import { idText } from "../columns/text-column.ts";
 import type { EdgeSpec, NodeSpec, TableSpec } from "./check-manifest.ts";
 import type { TimeNotation } from "./fields/times.ts";
 
@@ -11,6 +14,8 @@ export interface TableReadSettings extends TimeNotation {
   readonly header?: readonly string[];
   /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
   readonly isFromEdges?: boolean;
+  /** The vertices that its table lacked and edges added: how many, and the ids of the first. */
+  readonly added?: { readonly count: number; readonly ids: readonly string[] };
   /** The settings of the tables that were joined to it. */
   readonly joined?: readonly TableReadSettings[];
 }
@@ -30,6 +35,15 @@ export function readSettingsOf(
 export function hasOtherKeys({ spec }: TableReadSettings): boolean {
   const { id, src, dst } = spec as NodeSpec & EdgeSpec;
   return [id, src, dst].some((key) => key === false || Array.isArray(key));
+}
+
+/** Settings are stored as JSON, which must stay small. */
+const MOST_ADDED_IDS = 20_000;
+
+/** For a vertex type whose ids from `first` on came from edges. */
+export function addedVertices(ids: Column, first: number): TableReadSettings["added"] {
+  const count = rowCount(ids) - first;
+  return { count, ids: Array.from({ length: Math.min(count, MOST_ADDED_IDS) }, (_, at) => idText(ids, first + at)) };
 }
 
 /** What an update does with an edge whose end, of the type `vertex`, is unknown. */

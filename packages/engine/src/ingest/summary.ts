@@ -17,7 +17,7 @@ export interface EdgeLoadSummary {
   readonly rows: number;
   /** Rows of an undirected type that repeated an earlier one. */
   readonly merged: number;
-  /** Rows left out under `unknownNodes: "skip"`. */
+  /** Rows left out under `unknownNodes: "skip"` or `emptyEnds`. */
   readonly skipped: number;
 }
 

@@ -6,7 +6,7 @@ import { checksumInSteps } from "../columns/checksum.ts";
 import { GrowableArray } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
 import { type CellChunk, throwWithLocation } from "../ingest/cells/cells.ts";
-import type { TableSpec } from "../ingest/check-manifest.ts";
+import type { EdgeSpec, TableSpec } from "../ingest/check-manifest.ts";
 import { dataFieldParsers } from "../ingest/fields/data-fields.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import type { FormatOptions } from "../ingest/options.ts";
@@ -14,7 +14,7 @@ import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settin
 import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
 import { describeSource, openSourceParts } from "../ingest/sources/open-source.ts";
-import { restartingOnLostSnapshot } from "../ingest/sources/postgres/snapshot-lost.ts";
+import { restartingOnLostSnapshot } from "../ingest/sources/snapshot-lost.ts";
 import type { SourcePart, TableShape } from "../ingest/sources/source-columns.ts";
 import { isPaths } from "../ingest/sources/source-kinds.ts";
 import { existingTimes, storedTimeRange } from "../ingest/table-times.ts";
@@ -22,6 +22,7 @@ import { merged } from "../platform/merged.ts";
 import type { GraphTables } from "../tables/tables.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
 import { embedPart } from "./embed-part.ts";
+import { EmptyEndFilter } from "./empty-ends.ts";
 import { idKeys } from "./expected-fields.ts";
 import { idColumnTypes, idField } from "./id-field.ts";
 import { keyEdgesIn, unreadKeysNote } from "./key-edges.ts";
@@ -164,8 +165,13 @@ class UpdateReader {
     const places = new Map(wanted.columns.map((ref, at) => [ref, at]));
     const tracked = tracker.columns.map((ref) => places.get(ref) as number);
 
+    const skipsEmpty = action === "edges" && (match.spec as EdgeSpec).emptyEnds;
+    const emptyEnds = skipsEmpty ? new EmptyEndFilter(match.ids.flat().length, format.missing) : undefined;
+
     let count = 0;
-    for await (const chunk of source.read(wanted)) {
+    for await (const rows of source.read(wanted)) {
+      const chunk = emptyEnds?.filter(rows) ?? rows;
+      if (emptyEnds && chunk[0].count === 0) continue;
       feedFields(fields, chunk, format);
       tracker.read(tracked.map((at) => chunk[at]));
       count += chunk[0].count;
@@ -174,6 +180,10 @@ class UpdateReader {
         throw limitExceeded(`An update may have ${LIMITS.updateRows} rows, and this has more. Split it.`);
       if (slicer.shouldYield) await slicer.yieldNow();
     }
+    if (emptyEnds?.skipped)
+      this.session.notes.add(
+        `${source.name}: ${emptyEnds.skipped} of the rows made no ${type} edge, as an end is empty.`,
+      );
     if (count === 0) return;
     const { columns, vocabularies } = data.finish(count).data;
     const part: UpdatePart = {

@@ -78,6 +78,18 @@ test("a stored graph takes composite keys in updates, by their parts or as ids",
   expect(JSON.parse(readFileSync(join(path, "hopgraph-folder.json"), "utf8")).formatVersion).toBe(3);
 });
 
+test("emptyEnds skips only the rows with an empty end, on loading and in updates", async () => {
+  const withReturns = (rows, unknownNodes) =>
+    withLines({ source: file(RETURNS + rows), unknownNodes, emptyEnds: "skip" });
+  await expect(withReturns("ed,9,9\n", "error")).rejects.toThrow('row 6, column "o|l": no line has id "9|9"');
+  await using g = await withReturns("ed,9,9\n", "add");
+  const { notes } = await g.update({ edges: { returns: file("who,o,l\nfay,NA,1\ngus,7,1\n") } });
+  expect((await pairsOf(g, "returns")).map(([user]) => user)).toEqual(["ann", "bob", "ed", "gus"]);
+  expect(notes).toEqual([expect.stringContaining("1 of the rows made no returns edge")]);
+  const returns = [null, 5].map((o) => ({ who: "ann", o, l: 5 }));
+  await expect(g.update({ edges: { returns }, unknownNodes: "error" })).rejects.toThrow("row 2,");
+});
+
 const withVisits = (source, edges = {}, nodes = {}) =>
   graph()
     .node("visit", { source, id: false, attrs: { n: "int" }, ...nodes })

@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { file } from "../../../../test/support/files.ts";
 import { range, sample } from "../../../../test/support/graphs.ts";
 import { graph } from "../../src/index.ts";
-import { DuckDbError } from "../../src/ingest/sources/duckdb-chunks.ts";
+import { DuckDbError } from "../../src/ingest/sources/duckdb/vectors.ts";
 import { duckDbRows } from "../../src/ingest/sources/duckdb-rows.ts";
 import { lenientRows } from "../../src/ingest/sources/lenient-rows.ts";
 import { LoadSession } from "../../src/ingest/sources/load-session.ts";

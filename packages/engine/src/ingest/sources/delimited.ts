@@ -3,7 +3,7 @@ import { unreadableFile } from "../../checks/errors.ts";
 import { CellChunk, type CellChunkStream, type CellOrigin, encodeSpans } from "../cells/cells.ts";
 import { NumberParser } from "../cells/number-parser.ts";
 import { type CellSpans, sliceSpans } from "../cells/spans.ts";
-import { DuckDbError } from "./duckdb-chunks.ts";
+import { DuckDbError } from "./duckdb/vectors.ts";
 import { duckDbRows } from "./duckdb-rows.ts";
 import type { DelimitedLayout } from "./layout.ts";
 import { lenientRows } from "./lenient-rows.ts";

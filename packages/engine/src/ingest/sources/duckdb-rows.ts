@@ -1,7 +1,8 @@
 import type { CellSpans } from "../cells/spans.ts";
-import { DuckDbError, literalPath, streamVectors, varcharSpans } from "./duckdb-chunks.ts";
+import { duckDbBindings } from "./duckdb/instance.ts";
+import { DuckDbError, literalPath, streamVectors, varcharSpans } from "./duckdb/vectors.ts";
 import type { DelimitedLayout } from "./layout.ts";
-import { duckDbBindings, type LoadSession } from "./load-session.ts";
+import type { LoadSession } from "./load-session.ts";
 import type { TextFile } from "./text-file.ts";
 
 const SPACE = 32;

@@ -1,36 +1,21 @@
-import { createRequire } from "node:module";
 import type * as Api from "@duckdb/node-api";
-import type * as Bindings from "@duckdb/node-bindings";
 import type { PostgresAddress } from "../../connections/postgres/settings.ts";
-import { usableCores } from "../../platform/usable-cores.ts";
 import type { RefusedCells } from "../cells/refused-cells.ts";
 import type { LoadOptions } from "../options.ts";
+import { findDatabaseFile } from "./database-file.ts";
+import { DuckDbFile } from "./duckdb/duckdb-file.ts";
+import { createDuckDb } from "./duckdb/instance.ts";
 import { ReadOnlyTransaction } from "./postgres/transaction.ts";
+import { SqliteFile } from "./sqlite/sqlite-file.ts";
 
-// `require`, because importing a large CommonJS package makes Node scan all of it for its exports first.
-const require = createRequire(import.meta.url);
+export { duckDbApi, duckDbBindings } from "./duckdb/instance.ts";
 
-export const duckDbApi = (): typeof Api => require("@duckdb/node-api");
-export const duckDbBindings = (): typeof Bindings => require("@duckdb/node-bindings");
-
-async function createDatabase(): Promise<Api.DuckDBInstance> {
-  const database = await duckDbApi().DuckDBInstance.create(":memory:", {
-    autoinstall_known_extensions: "false",
-    autoload_known_extensions: "false",
-    temp_directory: "",
-    threads: String(usableCores()),
-  });
-  const connection = await database.connect();
-  // Otherwise the locale chooses the calendar, and 2024 may be written as 1403. They are not options of `create`.
-  await connection.run("SET GLOBAL Calendar = 'gregorian'; SET GLOBAL TimeZone = 'UTC'");
-  connection.closeSync();
-  return database;
-}
-
-/** The state that the tables of one load share: notes, DuckDB and PostgreSQL transactions. */
+/** The state that the tables of one load share: notes, DuckDB, database files and PostgreSQL transactions. */
 export class LoadSession implements Disposable {
   readonly notes = new Set<string>();
   readonly #transactions = new Map<string, ReadOnlyTransaction>();
+  readonly #sqliteFiles = new Map<string, SqliteFile>();
+  readonly #duckDbFiles = new Map<string, DuckDbFile>();
   #database?: Api.DuckDBInstance;
 
   constructor(
@@ -44,7 +29,7 @@ export class LoadSession implements Disposable {
 
   /** A connection to an in-memory DuckDB that downloads nothing and writes nothing. */
   async connect(): Promise<Api.DuckDBConnection> {
-    this.#database ??= await createDatabase();
+    this.#database ??= await createDuckDb();
     return this.#database.connect();
   }
 
@@ -56,7 +41,23 @@ export class LoadSession implements Disposable {
     return transaction;
   }
 
+  /** Each file is opened once, so that all its tables are seen as of one moment. */
+  async sqlite(name: string): Promise<SqliteFile> {
+    const file = await findDatabaseFile(name, "sqlite", this.folder);
+    const opened = this.#sqliteFiles.get(file.path) ?? (await SqliteFile.open(file));
+    this.#sqliteFiles.set(file.path, opened);
+    return opened;
+  }
+
+  async duckDb(name: string): Promise<DuckDbFile> {
+    const file = await findDatabaseFile(name, "duckdb", this.folder);
+    const opened = this.#duckDbFiles.get(file.path) ?? (await DuckDbFile.open(file));
+    this.#duckDbFiles.set(file.path, opened);
+    return opened;
+  }
+
   [Symbol.dispose](): void {
+    for (const file of [...this.#sqliteFiles.values(), ...this.#duckDbFiles.values()]) file[Symbol.dispose]();
     for (const transaction of this.#transactions.values()) transaction.close();
     this.#database?.closeSync();
   }

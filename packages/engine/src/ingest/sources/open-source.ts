@@ -1,11 +1,13 @@
 import { show } from "@hopgraph/gsl";
 import { unreadableFile } from "../../checks/errors.ts";
 import type { CellChunkStream } from "../cells/cells.ts";
-import type { FormatOptions, PostgresSource, TableSource } from "../options.ts";
+import type { DatabaseFileSource, FormatOptions, PostgresSource, TableSource } from "../options.ts";
 import { arrowFileHeader, readArrowFile } from "./arrow/arrow-file.ts";
 import { arrowHeader, batchesOfTable, readArrow } from "./arrow/read-arrow.ts";
 import { checkNoCodeFence } from "./code-fence.ts";
+import { DATABASE_NAMES, databaseKindOfBytes, databasePathOf } from "./database-file.ts";
 import { readDelimited } from "./delimited.ts";
+import { openDuckDb } from "./duckdb/read-duckdb.ts";
 import { firstBlock } from "./file-blocks.ts";
 import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
 import { jsonKind, readJsonRows } from "./json.ts";
@@ -15,8 +17,9 @@ import { parquetHeader, readParquet } from "./parquet/read-parquet.ts";
 import { partitionsOf, withPartitions } from "./partitions.ts";
 import { openPostgres } from "./postgres/read-postgres.ts";
 import { readRows, shapeOfRows } from "./rows.ts";
-import type { ColumnRequest, SourcePart, TableShape } from "./source-columns.ts";
-import { isArrowTable, isPaths, isSqlSource } from "./source-kinds.ts";
+import type { ColumnRequest, OpenedSqlTable, SourcePart, TableShape } from "./source-columns.ts";
+import { isArrowTable, isDatabaseFileSource, isPaths, isSqlSource } from "./source-kinds.ts";
+import { openSqlite } from "./sqlite/read-sqlite.ts";
 import { firstLines, openText } from "./text-file.ts";
 import { typedOrigin } from "./typed-values.ts";
 
@@ -25,8 +28,10 @@ export { isPaths };
 /** The name of a source in messages. */
 export function describeSource(source: TableSource, type: string): string {
   if (isPaths(source)) return [source].flat().map(pathOf).join(" or ");
-  if (isSqlSource(source))
-    return source.table === undefined ? `the query of ${type}` : `the table ${show(source.table)}`;
+  if (isSqlSource(source)) {
+    const what = source.table === undefined ? `the query of ${type}` : `the table ${show(source.table)}`;
+    return isDatabaseFileSource(source) ? `${what} in ${databasePathOf(source)}` : what;
+  }
   return `the ${isArrowTable(source) ? "Arrow table" : "rows"} of ${type}`;
 }
 
@@ -43,7 +48,13 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
 /** The format is detected from the file's bytes, not from its name. */
 async function openContents(file: SourceFile, format: FormatOptions, session: LoadSession): Promise<SourcePart> {
   const { name } = file;
-  const magic = (await firstBlock(file)).toString("latin1", 0, 8);
+  const start = await firstBlock(file);
+  const database = databaseKindOfBytes(start);
+  if (database) {
+    const remedy = `Give one of its tables as { ${database}: ${JSON.stringify(name)}, table: … }.`;
+    throw unreadableFile(`${name}: this is a ${DATABASE_NAMES[database]} database. ${remedy}`);
+  }
+  const magic = start.toString("latin1", 0, 8);
   if (/^PAR1[^ -~]/.test(magic)) {
     const shape = (): Promise<TableShape> => parquetHeader(file).then(shapeOfHeader);
     return { name, shape, read: (wanted) => readParquet(file, wanted, session) };
@@ -84,6 +95,17 @@ export async function openFile(file: SourceFile, format: FormatOptions, session:
   return withPartitions(await openContents(file, format, session), partitionsOf(file.path));
 }
 
+async function openSqlTable(
+  source: PostgresSource | DatabaseFileSource,
+  name: string,
+  session: LoadSession,
+): Promise<OpenedSqlTable> {
+  if (!isDatabaseFileSource(source)) return openPostgres(source, name, session);
+  const path = databasePathOf(source);
+  if (source.sqlite !== undefined) return openSqlite(await session.sqlite(path), source, name);
+  return openDuckDb(await session.duckDb(path), source, name);
+}
+
 /** The parts of a source, in order. */
 export async function* openSourceParts(
   source: TableSource,
@@ -96,7 +118,7 @@ export async function* openSourceParts(
     for (const file of await findFiles(source, session.folder, session.notes))
       yield await openFile(file, format, session);
   } else if (isSqlSource(source)) {
-    const { header, table, read } = await openPostgres(source as PostgresSource, name, session);
+    const { header, table, read } = await openSqlTable(source, name, session);
     yield { name, table, shape: async () => shapeOfHeader(header), read };
   } else if (isArrowTable(source)) {
     const table = batchesOfTable(source);

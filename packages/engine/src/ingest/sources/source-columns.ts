@@ -47,6 +47,11 @@ export interface SourcePart {
   read(wanted: ColumnRequest): CellChunkStream;
 }
 
+/** A table, view or query of a database. */
+export interface OpenedSqlTable extends Pick<SourcePart, "table" | "read"> {
+  readonly header: readonly string[];
+}
+
 /** Strips what tools add to a name: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
 export function normalizeName(name: string): string {
   return name

@@ -17,13 +17,16 @@ export function typedOrigin(name: string, format: FormatOptions, rowOf?: (ordina
 
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
 
+/** `String` would round the last digits of a large integer to zeros. */
+export const numberText = (value: number): string =>
+  String(Number.isInteger(value) && Math.abs(value) > 2 ** 53 ? BigInt(value) : value);
+
 /** Undefined for what a cell cannot hold. */
 function scalarText(value: unknown): string | undefined {
   if (value === null || value === undefined) return "";
-  // `String` would round its last digits to zeros.
-  if (Number.isInteger(value) && Math.abs(value as number) > 2 ** 53) return String(BigInt(value as number));
+  if (typeof value === "number") return numberText(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
-  return ["string", "number", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined;
+  return ["string", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined;
 }
 
 /** `nullItem` stands for a null in a list. */

@@ -3,18 +3,18 @@ import { messageOf } from "@hopgraph/gsl";
 import { type Field, MessageReader } from "apache-arrow";
 import { unreadableFile } from "../../../checks/errors.ts";
 import { startDraft } from "../../../format/draft-file.ts";
-import { CellChunk, type CellChunkStream, type CellOrigin } from "../../cells/cells.ts";
+import { CellChunk, type CellChunkStream } from "../../cells/cells.ts";
 import { checkFieldType, durationUnit } from "../arrow/field-types.ts";
 import { headerWithIndex, type RangeIndex, rangeIndexOf, rangeIndexSpans } from "../arrow/range-index.ts";
-import { nestedColumn, unreadableColumn } from "../column-types.ts";
-import { DuckDbError, literalPath, streamVectors, varcharSpans } from "../duckdb-chunks.ts";
+import { unreadableColumn } from "../column-types.ts";
+import { type ColumnReading, cellsOfVectors, columnReading, selectList } from "../duckdb/read-columns.ts";
+import { DuckDbError, literalPath, streamVectors, varcharSpans } from "../duckdb/vectors.ts";
 import type { SourceFile } from "../find-files.ts";
 import type { LoadSession } from "../load-session.ts";
 import { type ColumnRequest, columnPositions } from "../source-columns.ts";
 import { typedOrigin } from "../typed-values.ts";
 import { type ParquetFooter, readFooter } from "./footer.ts";
 import { copyWithoutLz4, usesHadoopLz4 } from "./hadoop-lz4.ts";
-import { type SelectedParquetColumn, selectColumn } from "./select-column.ts";
 
 const FROM = "FROM read_parquet($1, hive_partitioning = false)";
 
@@ -64,42 +64,29 @@ function arrowFields({ metadata }: ParquetFooter): Map<string, Field> {
 async function* readColumns(
   path: string,
   { name, footer, header, index }: ParquetTable,
-  { columns, takesFloats, keepsSpelling, format }: ColumnRequest,
+  wanted: ColumnRequest,
   session: LoadSession,
 ): CellChunkStream {
-  const positions = columnPositions(columns, { name, header, width: header.length });
+  const positions = columnPositions(wanted.columns, { name, header, width: header.length });
   const types = await duckDbTypes(path, session);
   const fields = arrowFields(footer);
-  const selections = positions.map((position, c): SelectedParquetColumn & { origin: CellOrigin } => {
+  const readings = positions.map((position, c): ColumnReading => {
     const column = header[position];
-    const type = types[position];
     const field = fields.get(column);
-    // A declared decimal mark is that of text, not of numbers that are cast to it.
-    const ownFormat = /^(?:VARCHAR|BLOB)/.test(type) ? format : {};
-    const isPadded = keepsSpelling?.[c] && /^(?:FLOAT|DOUBLE|DECIMAL)/.test(type);
-    const origin = { ...typedOrigin(name, ownFormat), header, isPadded, unit: field && durationUnit(field.type) };
-    if (index && position === types.length)
-      return { sql: "NULL", spans: (_, count) => rangeIndexSpans(index, first, count), origin };
-    const selected = selectColumn(position, type, takesFloats[c], keepsSpelling?.[c]);
-    if (!selected) throw nestedColumn(name, column, type);
+    if (index && position === types.length) {
+      const origin = { ...typedOrigin(name, {}), header };
+      return { sql: "NULL", spans: (_, count, first) => rangeIndexSpans(index, first, count), column, origin };
+    }
+    const reading = columnReading({ name, header, types }, position, wanted, c);
     if (field) checkFieldType(name, field);
     const { precision = 0, scale = 0 } = footer.columns[position];
-    if (precision <= MAX_PRECISION || !type.startsWith("DOUBLE")) return { ...selected, origin };
+    if (precision <= MAX_PRECISION || !types[position].startsWith("DOUBLE"))
+      return { ...reading, origin: { ...reading.origin, unit: field && durationUnit(field.type) } };
     const remedy = `Write it with at most ${MAX_PRECISION} digits, as a double or as text.`;
     throw unreadableColumn(name, column, `DECIMAL(${precision},${scale})`, remedy);
   });
-  const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} ${FROM}`;
-  let first = 0;
-  for await (const { count, vectors } of streamVectors(session, select, [literalPath(path)])) {
-    yield selections.map(({ spans, finish, origin }, c) => {
-      const cells = new CellChunk(spans(vectors[c], count), origin, header[positions[c]], first);
-      // A marker may be spelled with the zeros that `finish` trims, as -999.0 is.
-      if (finish && format.missing) cells.clearMissing(format.missing);
-      finish?.(cells);
-      return cells;
-    });
-    first += count;
-  }
+  const results = streamVectors(session, `SELECT ${selectList(readings)} ${FROM}`, [literalPath(path)]);
+  yield* cellsOfVectors(results, readings, wanted.format);
 }
 
 export async function* readParquet(file: SourceFile, wanted: ColumnRequest, session: LoadSession): CellChunkStream {

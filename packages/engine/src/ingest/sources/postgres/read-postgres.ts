@@ -5,13 +5,14 @@ import { isConflict, isTransient, limitRemedy } from "../../../connections/postg
 import { CellChunk, type CellChunkStream, LIST_ITEM_MARK } from "../../cells/cells.ts";
 import type { CellSpans } from "../../cells/spans.ts";
 import type { PostgresSource } from "../../options.ts";
+import { ONE_SELECT } from "../database-file.ts";
 import type { LoadSession } from "../load-session.ts";
-import { type ColumnRequest, columnPositions } from "../source-columns.ts";
+import { SnapshotLostError } from "../snapshot-lost.ts";
+import { type ColumnRequest, columnPositions, type OpenedSqlTable } from "../source-columns.ts";
 import { ROWS_PER_CHUNK, typedOrigin } from "../typed-values.ts";
 import { decodeBinaryCopy, floatArrays } from "./binary-copy.ts";
 import { describeRelation, type SqlColumn, type SqlRelation } from "./relation.ts";
-import { SnapshotLostError } from "./snapshot-lost.ts";
-import { sourceAddress } from "./source-address.ts";
+import { type PostgresPlace, sourceAddress } from "./source-address.ts";
 import type { ReadOnlyTransaction } from "./transaction.ts";
 
 const MONEY = 790;
@@ -80,14 +81,13 @@ async function* readRelation(
   }
 }
 
-function remedyFor(code: string | undefined, { query }: PostgresSource): string {
+function remedyFor(code: string | undefined, { table, query }: PostgresPlace): string {
   if (code === "42501") return "Grant the role SELECT on what it reads, or connect as another.";
-  return query === undefined
-    ? 'Check "table", which is a name such as users or shop.users.'
-    : 'Correct "query", which must be one SELECT that changes nothing.';
+  if (query !== undefined) return ONE_SELECT;
+  return table === undefined ? "" : 'Check "table", which is a name such as users or shop.users.';
 }
 
-function toSourceError(error: unknown, address: DatabaseAddress, source: PostgresSource, name: string): unknown {
+function toSourceError(error: unknown, address: DatabaseAddress, source: PostgresPlace, name: string): unknown {
   const { severity, code, message, hint } = error as DatabaseError;
   if (severity === undefined || isTransient(error)) return toStoreError(address, error, isTransient);
   const problem = `${name} cannot be read: ${message}. ${limitRemedy(error) ?? hint ?? remedyFor(code, source)}`;
@@ -95,28 +95,32 @@ function toSourceError(error: unknown, address: DatabaseAddress, source: Postgre
   return isConflict(error) ? new SnapshotLostError(failure.message) : failure;
 }
 
-/** Finds the columns of a table or query, which is not run until it is read. */
-export async function openPostgres(
-  source: PostgresSource,
+/** Runs `work` in the session's transaction for `place`. `fail` turns the server's errors into ours, as is done for its own. */
+export async function withPostgres<T>(
+  place: PostgresPlace,
   name: string,
   session: LoadSession,
-): Promise<{ header: string[]; table?: string; read(wanted: ColumnRequest): CellChunkStream }> {
-  const address = sourceAddress(source, name, session.notes);
-  const transaction = session.transaction(address);
+  work: (transaction: ReadOnlyTransaction, fail: (error: unknown) => never) => Promise<T>,
+): Promise<T> {
+  const address = sourceAddress(place, name, session.notes);
   const fail = (error: unknown): never => {
     session.options.signal?.throwIfAborted();
-    throw toSourceError(error, address, source, name);
+    throw toSourceError(error, address, place, name);
   };
-  const relation = await describeRelation(transaction, source, name).catch(fail);
-  return {
-    header: relation.columns.map((column) => column.name),
-    table: relation.table,
-    async *read(wanted) {
+  return work(session.transaction(address), fail).catch(fail);
+}
+
+/** Finds the columns of a table or query, which is not run until it is read. */
+export function openPostgres(source: PostgresSource, name: string, session: LoadSession): Promise<OpenedSqlTable> {
+  return withPostgres(source, name, session, async (transaction, fail) => {
+    const relation = await describeRelation(transaction, source, name);
+    async function* read(wanted: ColumnRequest): CellChunkStream {
       try {
         yield* readRelation(transaction, relation, name, wanted);
       } catch (error) {
         fail(error);
       }
-    },
-  };
+    }
+    return { header: relation.columns.map((column) => column.name), table: relation.table, read };
+  });
 }

@@ -1,6 +1,7 @@
 import { choices } from "@hopgraph/gsl";
 import { invalidData } from "../../../checks/errors.ts";
 import type { PostgresSource } from "../../options.ts";
+import { TRAILING_SEMICOLONS } from "../database-file.ts";
 import type { ReadOnlyTransaction } from "./transaction.ts";
 
 export interface SqlColumn {
@@ -24,9 +25,6 @@ export interface SqlRelation {
 
 const TABLES = "pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind IN ('r', 'p', 'v', 'm', 'f')";
 const QUOTED = `SELECT format('%I.%I', nspname, relname), relname, relkind FROM ${TABLES}`;
-
-/** Semicolons at the end, and comments after them. One with a quote in it may be the end of a string instead. */
-const TRAILING_SEMICOLONS = /;(?:[\s;]|--[^\n'"$]*(?:\n|$))*$/;
 
 /** The table's name as the server quotes it, its own name and its kind. It is looked up verbatim, and then by SQL's rules for identifiers. */
 async function findTable(transaction: ReadOnlyTransaction, table: string, name: string): Promise<string[]> {

@@ -5,6 +5,9 @@ import { isParameter, OTHER_URL_PARAMETERS, PARAMETER_RULES } from "../../../con
 import { type PostgresAddress, resolveAddress } from "../../../connections/postgres/settings.ts";
 import type { PostgresSource } from "../../options.ts";
 
+/** A source, or only its database. */
+export type PostgresPlace = { readonly [Key in keyof PostgresSource]?: PostgresSource[Key] };
+
 export const isPostgresUrl = (value: unknown): boolean =>
   (typeof value === "string" || value instanceof URL) && /^\s*postgres(?:ql)?:\/\//i.test(String(value));
 
@@ -18,11 +21,7 @@ function withoutForeignParameters(address: DatabaseAddress, notes: Set<string>):
 }
 
 /** `name` is the source's name in messages. */
-export function sourceAddress(
-  { url, urlFrom = "" }: PostgresSource,
-  name: string,
-  notes: Set<string>,
-): PostgresAddress {
+export function sourceAddress({ url, urlFrom = "" }: PostgresPlace, name: string, notes: Set<string>): PostgresAddress {
   const location = url ?? process.env[urlFrom] ?? "";
   if (isPostgresUrl(location)) return resolveAddress(withoutForeignParameters(parseAddress(location), notes));
   const problem = `the environment variable ${urlFrom} ${location ? "is not a PostgreSQL URL" : "is not set"}`;

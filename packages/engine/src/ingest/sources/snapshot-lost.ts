@@ -2,7 +2,7 @@ import { HopgraphError } from "@hopgraph/gsl";
 
 const MOST_TRIES = 4;
 
-/** The server took a transaction's snapshot away, as a standby does when it replays a vacuum. */
+/** A server took a transaction's snapshot away, as a standby does when it replays a vacuum, or a SQLite file was written to. */
 export class SnapshotLostError extends HopgraphError {
   constructor(message: string) {
     super("STORE_FAILED", message);

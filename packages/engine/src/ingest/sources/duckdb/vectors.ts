@@ -1,6 +1,7 @@
+import type { DuckDBConnection } from "@duckdb/node-api";
 import type { Vector } from "@duckdb/node-bindings";
-import type { CellSpans } from "../cells/spans.ts";
-import { duckDbBindings, type LoadSession } from "./load-session.ts";
+import type { CellSpans } from "../../cells/spans.ts";
+import { duckDbBindings } from "./instance.ts";
 
 /** DuckDB's `string_t`: a length, then the text itself if it has at most 12 bytes, else a pointer in the last 8. */
 const ENTRY = 16;
@@ -46,13 +47,13 @@ export function varcharSpans(vector: Vector, count: number): CellSpans {
 export class DuckDbError extends Error {}
 
 /** Streams a query's vectors, which are valid until the next are asked for. Users' text goes in `parameters` only. */
-export async function* streamVectors(
-  session: LoadSession,
+export async function* streamOn(
+  connection: DuckDBConnection,
   sql: string,
   parameters: readonly string[],
+  midwayFailure = "it is damaged part of the way through",
 ): AsyncGenerator<{ count: number; vectors: Vector[] }> {
   const duckdb = duckDbBindings();
-  const connection = await session.connect();
   const failure = (cause: Error): never => {
     throw new DuckDbError(cause.message, { cause });
   };
@@ -72,9 +73,22 @@ export async function* streamVectors(
       chunk.reset();
     }
     // A stream that fails midway ends like a complete one, and only the return type tells them apart.
-    if (result.returnType === duckdb.ResultType.INVALID) throw new DuckDbError("it is damaged part of the way through");
+    if (result.returnType === duckdb.ResultType.INVALID) throw new DuckDbError(midwayFailure);
   } finally {
     await next;
+  }
+}
+
+/** As `streamOn`, on a connection of its own to the session's DuckDB. */
+export async function* streamVectors(
+  session: { connect(): Promise<DuckDBConnection> },
+  sql: string,
+  parameters: readonly string[],
+): ReturnType<typeof streamOn> {
+  const connection = await session.connect();
+  try {
+    yield* streamOn(connection, sql, parameters);
+  } finally {
     connection.closeSync();
   }
 }

@@ -3,12 +3,13 @@ import { type CellChunk, LIST_ITEM_MARK } from "../../cells/cells.ts";
 import { MINUS, POINT, ZERO } from "../../cells/integers.ts";
 import type { CellSpans } from "../../cells/spans.ts";
 import { NOT_TEXT } from "../column-types.ts";
-import { varcharSpans } from "../duckdb-chunks.ts";
-import { duckDbBindings } from "../load-session.ts";
+import { duckDbBindings } from "./instance.ts";
+import { varcharSpans } from "./vectors.ts";
 
-export interface SelectedParquetColumn {
+export interface SelectedColumn {
   readonly sql: string;
-  readonly spans: typeof varcharSpans;
+  /** `first` is the ordinal of the vector's first row. */
+  readonly spans: (vector: Vector, count: number, first: number) => CellSpans;
   /** Corrects or checks the cells that DuckDB gave. */
   readonly finish?: (cells: CellChunk) => void;
 }
@@ -61,7 +62,7 @@ function textOf(value: string, type: string): string {
   return `CASE WHEN ${isLarge} THEN CAST(CAST(${value} AS BIGINT) AS VARCHAR) ELSE ${text} END`;
 }
 
-function finisherOf(type: string, keepsSpelling: boolean): SelectedParquetColumn["finish"] {
+function finisherOf(type: string, keepsSpelling: boolean): SelectedColumn["finish"] {
   if (type === "BLOB") return checkIsText;
   if (keepsSpelling) return undefined;
   if (type === "FLOAT" || type === "DOUBLE") return trimWholeFloats;
@@ -77,7 +78,7 @@ export function selectColumn(
   type: string,
   takesFloats: boolean,
   keepsSpelling = false,
-): SelectedParquetColumn | undefined {
+): SelectedColumn | undefined {
   const column = `#${position + 1}`;
   const [, item, brackets] = /^(.*?)((?:\[\d*\])*)$/s.exec(type) as RegExpExecArray;
   if (/^(?:STRUCT|MAP|UNION)/.test(item) || brackets.lastIndexOf("[") > 0) return undefined;
