@@ -123,3 +123,19 @@ const joined = await graph()
 (await joined.lookup("user", [1])).attrs.age.values satisfies Float32Array;
 // @ts-expect-error: no table gives it
 joined.V("user").select("height");
+
+const windows = g.V("user").temporal();
+const history = windows
+  .windowAggregate("buy", {
+    windows: ["7d", 5, { latest: 2 }],
+    aggregates: ["count", { sum: "buy.price", as: "spend" }],
+  })
+  .alias("history")
+  .values();
+(await g.sample(history, { ids: [1] })).get("history").values satisfies Float64Array;
+// @ts-expect-error: no type has this attribute
+windows.windowAggregate("buy", { aggregates: [{ sum: "cost" }] });
+// @ts-expect-error: a sum needs a field
+windows.windowAggregate("buy", { aggregates: ["sum"] });
+// @ts-expect-error: months differ in length
+windows.windowAggregate("buy", { windows: ["1 month"] });

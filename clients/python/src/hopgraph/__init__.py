@@ -5,10 +5,11 @@ from .batch import Batch
 from .errors import CommandError, HopgraphError, StreamError
 from .labels import Labels, NumberLabels
 from .loader import Loader
-from .results import Edges, Members, Messages, Result, Rows, SubGraph, Vertices
+from .results import Aggregates, Edges, Members, Messages, Result, Rows, SubGraph, Vertices
 from .stream import read
 
 __all__ = [
+    "Aggregates",
     "Attr",
     "Batch",
     "CommandError",

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
-from .results import Edges, Result, SubGraph, Vertices
+from .results import Aggregates, Edges, Result, SubGraph, Vertices
 
-R = TypeVar("R", Vertices, Edges, SubGraph)
+R = TypeVar("R", Vertices, Edges, SubGraph, Aggregates)
 
 
 class Batch(Mapping[str, Result]):
     """A result for each alias of the query. It owns its memory, so it can be kept.
 
-    `epoch` and, within it, `number` count from 0. `vertices`, `edges` and `subgraph` are `batch[alias]` with a type.
+    `epoch` and, within it, `number` count from 0. `vertices`, `edges`, `subgraph` and `aggregates` are
+    `batch[alias]` with a type.
 
     >>> items = batch.vertices("items")
     >>> items.ids.reshape(items.shape)
@@ -47,6 +48,10 @@ class Batch(Mapping[str, Result]):
     def subgraph(self, alias: str | None = None) -> SubGraph:
         """The SubGraph at `alias`, which may be left out if there is only one."""
         return self._typed(alias, SubGraph)
+
+    def aggregates(self, alias: str | None = None) -> Aggregates:
+        """The window aggregates at `alias`, which may be left out if only one alias holds any."""
+        return self._typed(alias, Aggregates)
 
     def _typed(self, alias: str | None, kind: type[R]) -> R:
         asked = self.values() if alias is None else [self[alias]]

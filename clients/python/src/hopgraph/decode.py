@@ -10,7 +10,7 @@ from .arrays import filled
 from .attributes import attr_of
 from .errors import StreamError
 from .labels import labels_of, number_labels_of
-from .results import Edges, Ids, Members, Messages, Result, SubGraph, Vertices
+from .results import Aggregates, Edges, Ids, Members, Messages, Result, SubGraph, Vertices
 
 Described = Mapping[str, Any]
 """An entry of the stream's `hopgraph.results`."""
@@ -48,13 +48,16 @@ def _rows(columns: Columns, table: Described) -> dict[str, Any]:
     }
 
 
-def _slots(columns: Columns, table: Described) -> dict[str, Any]:
+def _layout(columns: Columns) -> dict[str, Any]:
     return {
-        **_rows(columns, table),
         "index": filled(columns["index"], -1),
         "shape": tuple(columns["shape"].to_pylist()),
         "offsets": _optional(columns, "offsets"),
     }
+
+
+def _slots(columns: Columns, table: Described) -> dict[str, Any]:
+    return {**_rows(columns, table), **_layout(columns)}
 
 
 def _nodes(columns: Columns, table: Described, ends: int) -> Members:
@@ -94,6 +97,17 @@ def _subgraph(columns: Columns, described: Described) -> SubGraph:
     )
 
 
+def _aggregates(columns: Columns, described: Described) -> Aggregates:
+    return Aggregates(
+        **_layout(columns),
+        type=described["type"],
+        ids=_ids(columns["ids"]),
+        time=_optional(columns, "time"),
+        columns=tuple(described["columns"]),
+        values=filled(columns["values"]).reshape(-1, len(described["columns"])),
+    )
+
+
 def decode(struct: pa.StructArray, described: Described) -> Result:
     columns = _members(struct)
     match described["kind"]:
@@ -104,5 +118,7 @@ def decode(struct: pa.StructArray, described: Described) -> Result:
             return Edges(**_slots(columns, described), src=_ids(columns["src"]), dst=_ids(columns["dst"]))
         case "subgraph":
             return _subgraph(columns, described)
+        case "aggregates":
+            return _aggregates(columns, described)
         case unknown:
             raise StreamError(f"Results of kind {unknown!r} are new to this client. Upgrade it.")

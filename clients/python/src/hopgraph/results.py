@@ -106,4 +106,20 @@ class SubGraph:
         return sum(members.per_hop[0] for members in self.nodes.values())
 
 
-Result = Vertices | Edges | SubGraph
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Aggregates:
+    """Window aggregates: a row for each slot of the step before, which holds vertices of `type`."""
+
+    type: str
+    ids: Ids
+    index: Int32s
+    shape: tuple[int, ...]
+    offsets: Int32s | None
+    time: NDArray[np.float64] | None
+    """Under `temporal`: the time of each row's seed."""
+    columns: tuple[str, ...]
+    values: NDArray[np.float64]
+    """`[rows, columns]`, with NaN where there is no value, and throughout a masked slot's row."""
+
+
+Result = Vertices | Edges | SubGraph | Aggregates

@@ -1,9 +1,9 @@
 import type { Batch } from "@hopgraph/engine";
-import { temporalNotes } from "@hopgraph/gsl";
+import { counted, temporalNotes } from "@hopgraph/gsl";
 import { Command, Option } from "commander";
-import { graphArgument, memoryOption, open, parseCount, type StoreFlags } from "../arguments.ts";
+import { graphArgument, memoryOption, open, parseCount, parseOutputPath, type StoreFlags } from "../arguments.ts";
 import { BATCH_FORMATS } from "../batch-formats.ts";
-import { note } from "../messages.ts";
+import { note, say } from "../messages.ts";
 
 interface SampleFlags extends StoreFlags {
   readonly seed?: number;
@@ -14,6 +14,7 @@ interface SampleFlags extends StoreFlags {
   readonly epoch?: number;
   readonly epochs?: number;
   readonly fromBatch?: number;
+  readonly out?: string;
   readonly format: keyof typeof BATCH_FORMATS;
 }
 
@@ -48,16 +49,22 @@ export const sampleCommand = new Command("sample")
       .choices(Object.keys(BATCH_FORMATS))
       .default("table"),
   )
+  .addOption(
+    new Option("--out <file>", "write the window aggregates, a row for each seed, to a .parquet, .csv or .arrow file")
+      .argParser(parseOutputPath)
+      .conflicts(["format", "batches", "epochs"]),
+  )
   .addOption(memoryOption())
   .addHelpText(
     "after",
     `\nExample:\n  hopgraph sample cora.json 'g.V("paper").batch(4).alias("p").outV("cites").sample(2).alias("n")' --batches 1`,
   )
   .action(async (location: string, text: string, flags: SampleFlags) => {
-    const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, memory, ...options } = flags;
+    const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, memory, out, ...options } = flags;
     await using g = await open(location, { memory });
     const query = g.parse(text);
     for (const found of temporalNotes(query.plan, g.schema)) note(found);
     const dataset = g.dataset(query, { ...options, resume: { epoch, batch: fromBatch } });
-    await BATCH_FORMATS[format](batchesOf(dataset, epochs, batches));
+    if (out === undefined) await BATCH_FORMATS[format](batchesOf(dataset, epochs, batches));
+    else say(`Wrote ${counted(await dataset.writeAggregates(out), "row")} to ${out}.`);
   });

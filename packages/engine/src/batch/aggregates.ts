@@ -1,7 +1,7 @@
 import { choices, show, type WindowStep, windowColumns } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
-import { arrowTable, type NamedArrowData, numberData, validityOf } from "./arrow-data.ts";
+import { arrowTable, hasNumbers, type NamedArrowData, numberData } from "./arrow-data.ts";
 import { decodeIds, type IdArray } from "./attributes.ts";
 import { type JsonValue, LazyArray, type LazyObject, plainJson } from "./lazy-json.ts";
 import type { BatchLease } from "./lease.ts";
@@ -90,21 +90,15 @@ export class Aggregates {
     return column;
   }
 
-  /** A table of `id`, `time` and the columns, with null where there is no value. */
+  /** A table of `ids`, `time` and the columns, with null where there is no value. */
   toArrow(): Table {
     const { ids, index, times } = this.#held;
     const columns: NamedArrowData = this.columns.map((name, at) => {
       const values = this.column(at);
-      return [
-        name,
-        numberData(
-          values,
-          validityOf(values.length, (row) => !Number.isNaN(values[row])),
-        ),
-      ];
+      return [name, numberData(values, hasNumbers(values))];
     });
     const time: NamedArrowData = times ? [["time", numberData(times)]] : [];
-    return arrowTable(this.length, [["id", idData(ids, hasCode(index))], ...time, ...columns]);
+    return arrowTable(this.length, [["ids", idData(ids, hasCode(index))], ...time, ...columns]);
   }
 
   /** As under its alias in the batch's JSON. */

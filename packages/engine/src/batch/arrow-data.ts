@@ -29,6 +29,10 @@ export function numberData(data: Exclude<NumericArray, Uint8Array>, valid = ALL_
   return arrow.makeData({ type: new arrow.Int64(), data, ...common });
 }
 
+/** Null where a number is NaN. */
+export const hasNumbers = (values: Float64Array): ArrowValidity =>
+  validityOf(values.length, (row) => !Number.isNaN(values[row]));
+
 export function textData(valueOffsets: Int32Array, data: Uint8Array, valid: ArrowValidity): arrow.Data {
   return arrow.makeData({ type: new arrow.Utf8(), length: valueOffsets.length - 1, valueOffsets, data, ...valid });
 }

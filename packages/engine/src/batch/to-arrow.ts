@@ -7,6 +7,7 @@ import {
   arrowTable,
   dictionaryData,
   fixedListData,
+  hasNumbers,
   listData,
   numberData,
   structData,
@@ -34,10 +35,7 @@ export const hasCode = (codes: Int32Array): ArrowValidity => validityOf(codes.le
 
 function numberLabelData({ values, size }: DenseColumn): Data {
   const amounts = values as Float64Array;
-  const data = numberData(
-    amounts,
-    validityOf(amounts.length, (at) => !Number.isNaN(amounts[at])),
-  );
+  const data = numberData(amounts, hasNumbers(amounts));
   if (size === 1) return data;
   return fixedListData(
     size,

@@ -1,6 +1,14 @@
 import { writeFile } from "node:fs/promises";
 import { AsyncByteQueue, type Data, type RecordBatch, RecordBatchFileWriter } from "apache-arrow";
-import { arrowTable, encodeTexts, fixedListData, listData, numberData, offsetsOf } from "../batch/arrow-data.ts";
+import {
+  arrowTable,
+  encodeTexts,
+  fixedListData,
+  hasNumbers,
+  listData,
+  numberData,
+  offsetsOf,
+} from "../batch/arrow-data.ts";
 import { emptyBlock, type OutputBlock, type OutputValues, type TableWriter } from "./columns.ts";
 
 /** Arrow's own queue has no backpressure. This one is drained after each batch. */
@@ -20,8 +28,9 @@ function dataOf(column: OutputValues): Data {
   switch (column.type) {
     case "int":
     case "float":
-    case "double":
       return numberData(column.values);
+    case "double":
+      return numberData(column.values, hasNumbers(column.values));
     case "text":
       return encodeTexts(column.values);
     case "vector":

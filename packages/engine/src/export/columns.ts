@@ -6,6 +6,8 @@ export interface OutputColumn {
   readonly name: string;
   readonly type: "int" | "text" | "float" | "double" | "vector" | "texts";
   readonly size?: number;
+  /** For a `double`: whether it may be infinite, or NaN, which is written as null. */
+  readonly nullable?: boolean;
 }
 
 /**
@@ -92,6 +94,7 @@ function countRows(columns: readonly OutputColumn[], chunk: OutputChunk): number
 const isText = (value: unknown): value is string => typeof value === "string";
 const isTexts = (value: unknown): value is string[] => Array.isArray(value) && Array.from(value).every(isText);
 const isFloat = (value: unknown): value is number => typeof value === "number" && Number.isFinite(Math.fround(value));
+const isNumber = (value: unknown): value is number => typeof value === "number";
 const isDouble = (value: unknown): value is number => Number.isFinite(value);
 const isInt = (value: unknown): value is bigint | number =>
   typeof value === "bigint" ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
@@ -119,8 +122,10 @@ function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from = 0, to 
       return { type, values: checked(isText, "text") };
     case "texts":
       return { type, values: checked(isTexts, "a list of texts") };
-    case "double":
-      return { type, values: new Float64Array(checked(isDouble, "a finite number")) };
+    case "double": {
+      const values = column.nullable ? checked(isNumber, "a number") : checked(isDouble, "a finite number");
+      return { type, values: new Float64Array(values) };
+    }
     case "float":
     case "vector":
       return { type, size, values: new Float32Array(checked(isFloat, "a finite 32-bit float")) };

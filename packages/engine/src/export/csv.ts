@@ -16,8 +16,9 @@ export function csvTextCell(text: string): string {
 function cellsAt(column: OutputValues, row: number): string {
   switch (column.type) {
     case "int":
-    case "double":
       return String(column.values[row]);
+    case "double":
+      return Number.isNaN(column.values[row]) ? "" : String(column.values[row]);
     case "text":
       return csvTextCell(column.values[row]);
     case "float":

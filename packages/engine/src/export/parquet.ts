@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import type * as Api from "@duckdb/node-api";
 import type { Vector } from "@duckdb/node-bindings";
+import { hasNumbers } from "../batch/arrow-data.ts";
 import { duckDbApi, duckDbBindings, LoadSession } from "../ingest/sources/load-session.ts";
 import type { OutputBlock, OutputColumn, OutputValues, TableWriter } from "./columns.ts";
 
@@ -13,6 +14,14 @@ const GROUP_BYTES = 2 ** 24;
 
 function setNumbers(vector: Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
   duckDbBindings().copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
+}
+
+/** DuckDB's mask of valid rows has the layout of Arrow's. */
+function setNulls(vector: Vector, values: Float64Array): void {
+  const { nullBitmap } = hasNumbers(values);
+  if (!nullBitmap) return;
+  duckDbBindings().vector_ensure_validity_writable(vector);
+  duckDbBindings().copy_data_to_vector_validity(vector, 0, nullBitmap.buffer as ArrayBuffer, 0, nullBitmap.byteLength);
 }
 
 function setTexts(vector: Vector, texts: readonly string[]): void {
@@ -44,6 +53,7 @@ function fill(vector: Vector, column: OutputValues, rows: number): void {
     setTexts(setLists(vector, lengths), column.values.flat());
   } else if (column.type === "vector") setNumbers(setLists(vector, Array(rows).fill(column.size)), column.values);
   else setNumbers(vector, column.values);
+  if (column.type === "double") setNulls(vector, column.values);
 }
 
 /** The table function `pieces()`. It declares the columns' names itself, so none enters the SQL. */

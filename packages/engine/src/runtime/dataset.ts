@@ -1,5 +1,8 @@
 import { type AliasPositions, counted, defineDisplay, type GraphTypes, type Plan, planCard } from "@hopgraph/gsl";
 import { Batch } from "../batch/batch.ts";
+import { invalidArgument } from "../checks/errors.ts";
+import { aggregatesTable } from "../export/aggregates-table.ts";
+import type { OutputChunk } from "../export/columns.ts";
 import { batchCount } from "./batch-seeds.ts";
 import { type DatasetOptions, type DatasetSettings, datasetSettings } from "./dataset-options.ts";
 import { withLazyFields } from "./lazy-fields.ts";
@@ -42,11 +45,31 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends AliasPositions
     return this.#run(this.#epoch++);
   }
 
-  async *#run(epoch: number): AsyncGenerator<Batch<G, A>> {
+  /**
+   * Writes the next epoch's window aggregates to a `.parquet`, `.csv` or `.arrow` file, with a row for each seed beside its id
+   * and time. Returns the number of rows.
+   *
+   * @example
+   * await g.dataset(g.V("user").windowAggregate("buy").alias("x").values()).writeAggregates("features.parquet");
+   */
+  async writeAggregates(path: string): Promise<number> {
+    if (this.#plan.steps[0].order === "endless")
+      throw invalidArgument(
+        "shuffle({traverse: false}) draws seeds for ever, so they cannot be written to a file. Remove it.",
+      );
+    const { plan, columns, chunkOf } = aggregatesTable(this.#plan, this.#runtime.store.schema);
+    const { writeTable } = await import("../export/write-table.ts");
+    async function* chunks(batches: AsyncIterable<Batch<G, A>>): AsyncGenerator<OutputChunk> {
+      for await (using batch of batches) yield chunkOf(batch as unknown as Batch);
+    }
+    return writeTable(path, columns, chunks(this.#run(this.#epoch++, plan)));
+  }
+
+  async *#run(epoch: number, plan = this.#plan): AsyncGenerator<Batch<G, A>> {
     const { resume } = this.#settings;
     const { store, buffers: pool } = this.#runtime;
     this.#signal?.throwIfAborted();
-    const job = await prepareJob(store, this.#plan, this.#settings, epoch, this.#pairs);
+    const job = await prepareJob(store, plan, this.#settings, epoch, this.#pairs);
     const { workers, window } = canUseWorkers(job.snapshot) ? this.#settings : { workers: 0, window: 0 };
     const skipped = epoch === resume.epoch ? resume.batch : 0;
     const run = this.#runtime.runner(workers);
@@ -58,7 +81,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends AliasPositions
       // A shared buffer returns from a worker as a new object, but the pool tracks the lifetime of the original.
       const first = memory instanceof SharedArrayBuffer ? memory : buffers[0];
       return new Batch(
-        { plan: this.#plan, schema: store.schema, version: store.version, epoch, number: batch },
+        { plan, schema: store.schema, version: store.version, epoch, number: batch },
         withLazyFields(results, job),
         () => pool.give(buffers.with(0, first), workers > 0),
       );

@@ -8,6 +8,7 @@ const QUERIES = [
   'V("tag").alias("t").inE("likes").sample(2).by("topk").alias("e").otherV().alias("u")',
   'V("user", {split: "train"}).has("city", neq("Oslo")).alias("u").inE("sends").sample("all").alias("e")',
   'E("sends").temporal({window: 4}).outV().outE("sends").sample(2).by("latest").alias("e")',
+  'E("sends").temporal().outV().windowAggregate("sends", {windows: [4, {latest: 2}], aggregates: ["count", "recency", {count: "user.city", equals: "Oslo"}]}).alias("w")',
   'V("user").batch(3).subgraph(["knows", "likes", {edge: "sends", direction: "both"}], ["all"], {induced: true}).alias("g")',
 ];
 

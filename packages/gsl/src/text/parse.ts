@@ -2,7 +2,8 @@ import { type IToken, Lexer } from "chevrotain";
 import { exceed } from "../arguments.ts";
 import { applyCall, type ErrorLocator } from "../calls.ts";
 import { emptyDraft, type GslCall, type PlanDraft } from "../draft.ts";
-import { type ErrorCode, HopgraphError, show } from "../errors.ts";
+import { errorAt } from "../error-at.ts";
+import { HopgraphError, show } from "../errors.ts";
 import { applyEnding, applyModifier, EXACT_CALLS } from "../exact/endings.ts";
 import type { ExactQuery } from "../exact/exact-query.ts";
 import { finishPlan } from "../finish.ts";
@@ -64,18 +65,6 @@ function parsesWith(parser: typeof parse | typeof parseExact, text: string, sche
 }
 
 /** Characters of the line that are shown on each side of a mistake. */
-const CONTEXT = 60;
-
-/** An error that gives its line and column, and shows that line with a caret under the place. */
-function errorAt(code: ErrorCode, text: string, offset: number, message: string): HopgraphError {
-  const lines = text.slice(0, offset).split("\n");
-  const before = lines[lines.length - 1];
-  const lead = (before.length > CONTEXT ? `…${before.slice(-CONTEXT)}` : before).replace(/\s/g, " ");
-  const [rest] = text.slice(offset, offset + CONTEXT).split(/[\r\n]/);
-  const place = `GSL line ${lines.length}, column ${before.length + 1}`;
-  return new HopgraphError(code, `${place}: ${message}\n  ${lead}${rest}\n  ${" ".repeat(lead.length)}^`);
-}
-
 const locator =
   (text: string): ErrorLocator =>
   (error, { offset = 0 }) =>

@@ -10,6 +10,7 @@ import { STRATEGIES, sampleGraph } from "./sample-graph.ts";
 import { CERTAIN, stepsConform } from "./steps.ts";
 import { timeConforms } from "./time.ts";
 import { timedGraph, timedRows } from "./timed-graph.ts";
+import { windowsConform } from "./windows.ts";
 
 /** By the row of the manual's table that says which stores refuse it. */
 const DOUBTFUL = {
@@ -75,6 +76,8 @@ export function conforms(title, location, options = {}) {
 
     timeConforms(graphs);
   });
+
+  describe(`${title}, with window aggregates`, () => windowsConform(location, options));
 
   describe(`${title}, with hubs`, () => {
     const graphs = {};
