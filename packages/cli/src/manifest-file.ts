@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import type { ManifestDraft } from "@hopgraph/engine";
 import { HopgraphError } from "@hopgraph/engine";
 import { startDraft } from "@hopgraph/engine/internal";
-import { messageOf } from "@hopgraph/gsl";
+import { isRecord, messageOf } from "@hopgraph/gsl";
 
 type DraftedManifest = ManifestDraft["manifest"];
 
@@ -27,11 +27,15 @@ export async function checkManifestPath(path: string, mayReplace: boolean): Prom
   if (!mayReplace && (await lstat(path).catch(() => undefined))) throw alreadyExistsError(path);
 }
 
+/** The files of a drafted source. One in PostgreSQL has none. */
+function pathsOf(source: unknown): string[] {
+  const paths = isRecord(source) ? (source.sqlite ?? source.duckdb) : source;
+  return [paths ?? []].flat().map(String);
+}
+
 async function isSource(path: string, { nodes, edges }: DraftedManifest): Promise<boolean> {
   const own = await stat(path).catch(() => undefined);
-  const sources = [...Object.values(nodes), ...Object.values(edges)].flatMap(
-    ({ source }) => (source ?? []) as string | string[],
-  );
+  const sources = [...Object.values(nodes), ...Object.values(edges)].flatMap(({ source }) => pathsOf(source));
   const all = own ? await Promise.all(sources.map((source) => stat(resolve(dirname(path), source)))) : [];
   return all.some(({ dev, ino }) => dev === own?.dev && ino === own.ino);
 }

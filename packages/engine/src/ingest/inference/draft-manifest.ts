@@ -5,9 +5,10 @@ import { checkShape } from "../../checks/check-shape.ts";
 import { invalidArgument } from "../../checks/errors.ts";
 import { formatSchema, LABEL_TYPES } from "../check-manifest.ts";
 import type { FilePaths, FormatOptions, LoadOptions } from "../options.ts";
-import { findFiles, pathOf } from "../sources/find-files.ts";
+import type { DatabasePlace } from "../sources/catalog.ts";
+import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";
 import { LoadSession } from "../sources/load-session.ts";
-import { isPaths } from "../sources/open-source.ts";
+import { isPaths } from "../sources/source-kinds.ts";
 import { adviceOn, taskOf } from "./advice.ts";
 import { buildManifest } from "./build-manifest.ts";
 import { findTables } from "./find-tables.ts";
@@ -16,6 +17,8 @@ import { inferRoles } from "./infer-roles.ts";
 import { keepIdsThatLookMissing, keyCandidates, readMoreKeys } from "./key-columns.ts";
 import { checkNotNumberedAfresh } from "./local-ids.ts";
 import type { ManifestDraft } from "./manifest-draft.ts";
+import { databaseAmong, serverAmong } from "./relational/database-place.ts";
+import { draftDatabase } from "./relational/draft-database.ts";
 import { draftRelational } from "./relational/draft-relational.ts";
 import { relatedFiles } from "./relational/related-files.ts";
 import { markTextColumns, textAdvice } from "./text-columns.ts";
@@ -51,6 +54,13 @@ export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress">
 
 /** Files larger than this together are checked by their first rows alone. */
 const TRIAL_LIMITS = { bytes: 500e6, rows: 1_000_000 };
+
+const FILE_OPTIONS = ["nodes", "edges", "format", "directed"] as const;
+
+async function areLarge(files: readonly SourceFile[]): Promise<boolean> {
+  const sizes = await Promise.all(files.map(async ({ path }) => (await stat(path)).size));
+  return sizes.reduce((sum, size) => sum + size, 0) > TRIAL_LIMITS.bytes;
+}
 
 function checkOptions(files: FilePaths, options: DraftOptions): void {
   checkKeys(options, [
@@ -91,7 +101,8 @@ function checkOptions(files: FilePaths, options: DraftOptions): void {
 
 /**
  * What `hopgraph init` does: looks at tables, guesses which hold vertices and edges and what their columns are, and
- * loads the result to check it. Relative `files` start from the working folder. It writes nothing.
+ * loads the result to check it. `files` may also be one SQLite or DuckDB file, or a `postgres://` URL, whose password is never
+ * put in the manifest. Relative `files` start from the working folder. It writes nothing.
  *
  * @example
  * const { manifest, notes } = await draftManifest("data/*.csv", { folder: "data" });
@@ -105,11 +116,24 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   const folder = resolve(pathOf(options.folder ?? "."));
   if ((await stat(folder).catch(() => undefined))?.isFile())
     throw invalidArgument(`${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
+  const request = { given: label, labelType: options.labelType };
+  function fromDatabase(place: DatabasePlace, isLarge: boolean): Promise<ManifestDraft> {
+    const other =
+      FILE_OPTIONS.find((name) => options[name] !== undefined) ?? (options.relational === false && "relational");
+    if (other) throw invalidArgument(`"${other}" is for files, and does not apply to a database.`);
+    const trial = { folder, signal, onProgress, maxRows: isLarge ? TRIAL_LIMITS.rows : undefined };
+    return draftDatabase(place, { ...request, text: options.text }, trial);
+  }
+  const server = serverAmong([files, options.nodes ?? [], options.edges ?? []].flat());
+  if (server) return fromDatabase(server, true);
+
   const skippedFolders = new Set<string>();
   const plain = await findFiles(files, here, skippedFolders);
   const nodes = await findFiles(options.nodes ?? [], here, skippedFolders);
   const edges = await findFiles(options.edges ?? [], here, skippedFolders);
   const found = [...new Map([...plain, ...nodes, ...edges].map((file) => [file.path, file])).values()];
+  const database = await databaseAmong(found, folder);
+  if (database) return fromDatabase(database, await areLarge(found));
 
   const skipNotes = [...skippedFolders];
   using sampling = new LoadSession(here, { signal });
@@ -120,11 +144,8 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
     keepIdsThatLookMissing(table);
     await readMoreKeys(table, keyCandidates(table).at(0), sampling);
   }
-  const parts = tables.flatMap((table) => table.parts);
-  const sizes = await Promise.all(parts.map(async ({ file }) => (await stat(file.path)).size));
-  const isPartlyChecked = sizes.reduce((sum, size) => sum + size, 0) > TRIAL_LIMITS.bytes;
+  const isPartlyChecked = await areLarge(tables.flatMap(({ parts }) => parts.map(({ file }) => file)));
   const trial = { folder, signal, onProgress, maxRows: isPartlyChecked ? TRIAL_LIMITS.rows : undefined };
-  const request = { given: label, labelType: options.labelType };
 
   // Roles and directions are given for graphs.
   const isGraph = nodes.length + edges.length > 0 || directed === false;

@@ -90,7 +90,11 @@ function partitionColumns(files: readonly SplitFileSample[]): ColumnProfile[] {
   });
 }
 
-function mergeSamples(files: readonly SplitFileSample[], words: readonly string[], notes: string[]): SampledTable {
+export function mergeSamples(
+  files: readonly SplitFileSample[],
+  words: readonly string[],
+  notes: string[],
+): SampledTable {
   const parts = files.map(({ sample }) => sample);
   const splits = files.map(({ split }) => split);
   const [first] = parts;

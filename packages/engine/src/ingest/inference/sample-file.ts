@@ -5,7 +5,7 @@ import { throwWithLocation } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions, TableSource } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
-import { openFile } from "../sources/open-source.ts";
+import { openFile, openSourceParts } from "../sources/open-source.ts";
 import { sortedNames } from "../sources/second-header.ts";
 import { normalizeName, type SourcePart, type TableShape } from "../sources/source-columns.ts";
 
@@ -119,6 +119,22 @@ export function filesWithoutHeaders(samples: readonly FileSample[]): Set<FileSam
   return found;
 }
 
+const sampleRows = (width: number, share: number): number =>
+  Math.max(200, share * Math.min(SAMPLE_LIMITS.rows, SAMPLE_LIMITS.cells / Math.max(width, 1)));
+
+async function openTable(source: TableSource, name: string, session: LoadSession): Promise<SourcePart> {
+  return (await openSourceParts(source, name, {}, session).next()).value;
+}
+
+/** Reads the first rows of a table in a database. */
+export async function sampleSource(source: TableSource, name: string, session: LoadSession): Promise<FileSample> {
+  const part = await openTable(source, name, session);
+  const { header, width } = await part.shape([]);
+  const refs = Array.from({ length: width }, (_, position) => position);
+  const cells = await readableCells(part, { refs, rows: sampleRows(width, 1) }, session);
+  return { file: { path: part.name, name }, source, format: {}, header, width, ...cells };
+}
+
 /** Reads a file as loading would, up to `share` of what one table may take. */
 export async function sampleFile(
   file: SourceFile,
@@ -131,8 +147,7 @@ export async function sampleFile(
     const shape = await part.shape([expected], format.header);
     const { header, width, isUnordered, isHeaderDoubtful } = shape;
     const refs = isUnordered && header ? header : Array.from({ length: width }, (_, position) => position);
-    const rows = Math.max(200, share * Math.min(SAMPLE_LIMITS.rows, SAMPLE_LIMITS.cells / Math.max(refs.length, 1)));
-    const cells = await readableCells(part, { refs, rows }, session);
+    const cells = await readableCells(part, { refs, rows: sampleRows(refs.length, share) }, session);
     return { file, format, header, width, isUnordered, isHeaderDoubtful, ...withMissingCleared(cells, format) };
   }
   let expected = [0];
@@ -148,7 +163,8 @@ export async function sampleFile(
 
 /** Reads a file again, for more rows than its sample has. */
 export async function readMore(sample: FileSample, request: CellRequest, session: LoadSession): Promise<SampledCells> {
-  const part = await openFile(sample.file, sample.format, session);
+  const { file, source, format } = sample;
+  const part = await (source ? openTable(source, file.name, session) : openFile(file, format, session));
   if (part.isText) await part.shape([sample.width > 1 ? [0, 1] : [0]], sample.format.header);
   return withMissingCleared(await firstCells(part, request, session), sample.format);
 }

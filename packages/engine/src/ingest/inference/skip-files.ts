@@ -3,12 +3,13 @@ import { basename, dirname, join } from "node:path";
 import { HopgraphError } from "@hopgraph/gsl";
 import type { FormatOptions } from "../options.ts";
 import { readManifest } from "../read-manifest.ts";
+import { databaseKindOf } from "../sources/database-file.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
 import { splitWords } from "./name-hints.ts";
 import { type FileSample, sampleFile } from "./sample-file.ts";
 
-const TABLE_EXTENSION = /\.(?:csv|tsv|jsonl|ndjson|parquet|arrow|feather)(?:\.gz)?$/i;
+export const TABLE_EXTENSION = /\.(?:csv|tsv|jsonl|ndjson|parquet|arrow|feather)(?:\.gz)?$/i;
 
 const NON_TABLE_NAME =
   /^(?:readme|licen[cs]e|changelog|notice|copying)(?:\.\w+)?$|\.(?:md|rst|html?|py|ipynb|[cm]?[jt]s|sh|sql|log)$/i;
@@ -57,6 +58,7 @@ export async function sampleIfTable(
   if (await isManifest(file)) return "it is a manifest or settings, not a table.";
   if (!isExplicit && NON_TABLE_NAME.test(basename(file.path))) return "it is not a table.";
   if (!isExplicit && (await isHopgraphOutput(file))) return "it is part of a run or of a stored graph.";
+  if (await databaseKindOf(file.path)) return "it is a database. To draft its tables, give it alone.";
   const words = splitWords(basename(file.path));
   if (!isExplicit && /(?:sample|example) submission/.test(words.join(" ")))
     return "by its name it shows the form of an answer, and its labels are made up.";

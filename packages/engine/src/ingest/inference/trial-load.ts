@@ -11,7 +11,6 @@ import { UnknownEndpointError } from "../load-edges.ts";
 import { loadInSession } from "../load-graph.ts";
 import type { GraphManifest, LoadOptions } from "../options.ts";
 import { LoadSession } from "../sources/load-session.ts";
-import type { LoadSummary } from "../summary.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { InferredGraph } from "./infer-graph.ts";
 
@@ -98,7 +97,6 @@ export interface TrialOptions extends Pick<LoadOptions, "signal" | "onProgress">
 
 interface TrialResult {
   readonly schema: Schema;
-  readonly summary: LoadSummary;
   /** How many rows were read for each type. */
   readonly rows: ReadonlyMap<string, number>;
   /** Whether some table was not read to its end. */
@@ -125,7 +123,6 @@ export async function trialLoad(
     const limit = `The tables are large, so only the first ${withCommas(maxRows)} rows of each were checked.`;
     return {
       schema: tables.schema,
-      summary,
       rows,
       isPartial,
       notes: [...(isPartial ? [limit] : []), ...summary.notes],

@@ -1,7 +1,7 @@
 import type { ColumnProfile } from "../column-profile.ts";
 import { fractionIn } from "../foreign-keys.ts";
 import { keyName } from "./key-names.ts";
-import { combinedColumn, type RelatedTable } from "./related-table.ts";
+import { combinedColumn, type RelatedTable, type TableKey } from "./related-table.ts";
 
 const MAX_PARTS = 4;
 /** The share of a key's values that must name a row. */
@@ -52,8 +52,11 @@ export function inferCompositeKeys(tables: readonly RelatedTable[], hasId: (tabl
       if (values.isUnique && values.filled > ids.filled) continue;
       // Of a long table only the first rows are known, so there it is enough that some match.
       const share = fractionIn(values.distinct, ids.distinct);
-      if (share >= MIN_SHARE || (!target.table.isWhole && share > 0))
-        own.keys = [...own.keys, { columns, target, references, basis: "inferred" }];
+      if (share < MIN_SHARE && (target.table.isWhole || share === 0)) continue;
+      // A row that names a line of an order names the order through it.
+      const isImplied = ({ columns: [column], basis }: TableKey): boolean =>
+        basis !== "declared" && inKeys.has(references[columns.indexOf(column)]);
+      own.keys = [...own.keys.filter((key) => !isImplied(key)), { columns, target, references, basis: "inferred" }];
     }
   }
 }

@@ -16,17 +16,13 @@ export async function draftRelational(
   trial: TrialOptions,
   skipNotes: readonly string[],
 ): Promise<ManifestDraft> {
-  // A failed load revises every column that it refused, and a table becomes vertices only once, so the loads are few.
+  // A failed load revises every column that it refused, and a column is revised only a few times, so the loads are few.
   for (;;) {
     const types = relationalTypes(tables, request);
     const { manifest, columns, notes } = relationalManifest(tables, types, trial.folder);
     const loaded = await trialLoad(manifest, types, trial);
     if (!loaded) continue;
-    const { schema, summary, rows, isPartial } = loaded;
-    const lossy = types.edges.filter(({ name, isForeignKey }) => !isForeignKey && summary.edges[name].skipped > 0);
-    for (const { owner } of lossy) owner.hasEmptyKeys = true;
-    if (lossy.length > 0) continue;
-
+    const { schema, rows, isPartial } = loaded;
     const added = new Map(
       types.nodes.flatMap(({ name, owner }) =>
         owner && !isPartial ? [[owner, schema.nodes[name].count - (rows.get(name) ?? 0)] as const] : [],

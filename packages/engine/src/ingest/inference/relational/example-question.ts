@@ -1,4 +1,7 @@
+import { basename } from "node:path";
 import type { Schema } from "@hopgraph/gsl";
+import { countBy } from "../../../platform/group-by.ts";
+import { bareName } from "../find-tables.ts";
 import { areSameColumns, nameOf, type RelatedTable } from "./related-table.ts";
 import type { RelationalTypes } from "./relational-types.ts";
 import type { TableColumns } from "./table-columns.ts";
@@ -12,8 +15,7 @@ const MIN_WINDOWS = 8;
 const MIN_ENTITIES = 20;
 
 const PEOPLE = /customer|user|client|member|account|household|patient|player|driver|student|person/i;
-const KEYWORD =
-  /^(?:predict|rank|top|for|each|where|and|or|not|in|is|null|true|false|count|sum|avg|min|max|hours?|days?|weeks?)$/i;
+const KEYWORD = /^(?:for|where|and|or|not|in|is|null|true|false)$/i;
 
 const isPlain = (name: string): boolean => /^[a-z_]\w*$/i.test(name) && !KEYWORD.test(name);
 
@@ -26,10 +28,15 @@ export function exampleQuestion(
   const tables = [...columns.keys()];
   const typeOf = (own: RelatedTable): string =>
     (nodes.find(({ owner }) => owner === own) ?? edges.find(({ owner }) => owner === own))?.name ?? own.name;
-  const isUnique = (own: RelatedTable): boolean =>
-    tables.every((other) => other === own || (other.name !== own.name && typeOf(other) !== own.name));
-  const wordFor = (own: RelatedTable): string | undefined =>
-    [...(isUnique(own) ? [own.name] : []), typeOf(own)].find(isPlain);
+  const typeNames = new Set([...nodes, ...edges].map(({ name }) => name));
+  const uses = countBy(tables, ({ name }) => name);
+  /** A table of several files, or one whose name is another's too, goes by its type's name. */
+  function wordFor(own: RelatedTable): string | undefined {
+    const [{ file, source }, second] = own.table.parts;
+    const isNamed = !second && (source !== undefined || bareName(basename(file.path)) === own.name);
+    const isClear = isNamed && uses.get(own.name) === 1 && !typeNames.has(own.name);
+    return [...(isClear ? [own.name] : []), typeOf(own)].find(isPlain);
+  }
 
   const forecasts = tables.flatMap((own) =>
     own.keys.flatMap(({ target, references }) => {

@@ -99,6 +99,8 @@ export function idEvidence(name: KeyName, id: KeyName, own: RelatedTable, target
   if (lead && entities.some((entity) => entity === lead || abbreviates(lead, entity))) return EVIDENCE.partial;
   const tableSuffixes = entityWords(target).map((_, at, all) => stemOf(all.slice(at)));
   const isShort = tableSuffixes.includes(stem) || entities.some((entity) => abbreviates(last, entity));
+  const isGlued = entities.some((entity) => entity.length >= 4 && stem.endsWith(entity));
+  if (isIdNamed && isGlued) return EVIDENCE.partial;
   if (isIdNamed && isShort && own !== target) return EVIDENCE.partial;
   return roleFit(name, own, target) > 0 ? EVIDENCE.role : EVIDENCE.none;
 }
@@ -106,5 +108,6 @@ export function idEvidence(name: KeyName, id: KeyName, own: RelatedTable, target
 /** The evidence that a column refers to a unique column of `target` that is not its id. */
 export function handleEvidence({ full }: KeyName, handle: KeyName, target: RelatedTable): number {
   if (full.endsWith(entityWords(target).join("") + handle.full)) return EVIDENCE.qualified;
+  if (isHandle(handle) && full === handle.full && !GENERIC.test(full)) return EVIDENCE.qualified;
   return isHandle(handle) && full.endsWith(handle.full) ? EVIDENCE.partial : EVIDENCE.none;
 }

@@ -21,7 +21,7 @@ export function likelyId(own: RelatedTable, stems: ReadonlySet<string>): LikelyI
     const { stem, isIdNamed, isCount, full } = keyName(column, own);
     const isOwn = stem === tableStem(own) && !isCount && (isIdNamed || column === first);
     const namesOther = !isOwn && stems.has(stem);
-    const isNamedId = isOwn || (!namesOther && isOwnId(table, column) && !/^(?:index|idx)$/.test(full));
+    const isNamedId = isOwn || (isIdNamed && !namesOther && isOwnId(table, column) && !/^(?:index|idx)$/.test(full));
     const mayBeFlawed = isNamedId && column.distinct.size >= MIN_DISTINCT_SHARE * (column.filled + column.missing);
     if (!column.isUnique) return mayBeFlawed ? 3.5 : 0;
     if (isNamedId) return column === first ? 5 : 4;

@@ -37,6 +37,9 @@ function chooseId(own: RelatedTable, likely: LikelyId | undefined, incoming: rea
 
 /** Gives the tables the keys that they do not declare, and then their ids. */
 export async function linkTables(tables: readonly RelatedTable[], session: LoadSession): Promise<void> {
+  // The first rows of a sorted table, or of one that gained a column later, say nothing of some columns.
+  for (const { table } of tables)
+    for (const column of table.columns) if (column.distinct.size <= 1) await readMoreKeys(table, column, session);
   const stems = new Set(tables.map(tableStem));
   const likely = new Map<RelatedTable, LikelyId | undefined>();
   for (const own of tables) likely.set(own, await checkedId(own, stems, session));
@@ -49,6 +52,9 @@ export async function linkTables(tables: readonly RelatedTable[], session: LoadS
   const positionOf = ({ columns }: TableKey): number => columns[0].position + columns.length / 100;
   for (const own of tables) {
     own.id = chooseId(own, likely.get(own), incoming.get(own) ?? []);
+    for (const { columns, references } of own.keys)
+      for (const [at, column] of columns.entries())
+        column.keepAsIds(column.markers.filter((marker) => references[at].distinct.has(marker)));
     // Databases list their keys in various orders.
     own.keys = own.keys.toSorted((a, b) => positionOf(a) - positionOf(b));
   }

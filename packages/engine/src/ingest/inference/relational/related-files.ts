@@ -1,10 +1,11 @@
-import { basename, dirname } from "node:path";
+import { basename, dirname, sep } from "node:path";
 import { splitKindOf } from "../../fields/splits.ts";
 import type { LoadSession } from "../../sources/load-session.ts";
 import type { ColumnProfile } from "../column-profile.ts";
 import { bareName, type SampledTable } from "../find-tables.ts";
+import { isOwnId } from "../key-columns.ts";
 import { labelNameScore, targetColumns } from "../label-column.ts";
-import { splitWords } from "../name-hints.ts";
+import { hasIdWord, splitWords } from "../name-hints.ts";
 import { namedEnds } from "../table-roles.ts";
 import { holdsRowTimes } from "../time-column.ts";
 import { linkTables } from "./link-tables.ts";
@@ -35,9 +36,12 @@ const hasTimes = ({ columns }: SampledTable): boolean => columns.some(holdsRowTi
 
 /** Whether its rows are examples with their targets, which in the graph would give a model the answers. */
 function holdsExamples(table: SampledTable): boolean {
-  const isInTasks = table.parts.every(({ file }) => /^(?:tasks|targets|labels)$/i.test(basename(dirname(file.path))));
-  const isOfTask = isInTasks && table.words.length > 1 && /^(?:tasks|targets|labels)$/.test(table.words[0]);
-  return hasTimes(table) && table.columns.length <= MAX_EXAMPLE_COLUMNS && (hasSplits(table) || isOfTask);
+  const { words, parts, columns } = table;
+  const isInFolder = parts.every(({ file }) => dirname(file.path).toLowerCase().split(sep).includes(words[0]));
+  const isOfTask = words.length > 1 && /^(?:tasks|targets|labels)$/.test(words[0]) && isInFolder;
+  const hasOwnId = columns.some((column) => column.isUnique && hasIdWord(column.words) && isOwnId(table, column));
+  const isNarrow = columns.length <= MAX_EXAMPLE_COLUMNS;
+  return hasTimes(table) && (isOfTask || (isNarrow && !hasOwnId && hasSplits(table)));
 }
 
 const holdsLabel = (table: SampledTable): boolean =>

@@ -23,8 +23,6 @@ export interface RelatedTable {
   keys: readonly TableKey[];
   /** The columns that the database declares to hold fractions, though the sample may show none. */
   readonly fractional?: ReadonlySet<ColumnProfile>;
-  /** Whether the trial load found an empty key that the sample lacks. */
-  hasEmptyKeys?: boolean;
 }
 
 export const nameOf = ({ name, position }: ColumnProfile): string => name || `column_${position}`;
@@ -57,14 +55,14 @@ export function noneMarker({ columns, references, target }: TableKey): string | 
 /** Words that say what kind of table it is, and not what its rows are. */
 const TABLE_WORDS = /^(?:tbl|tb|t|dbo|dim|fact|fct|stg|raw|table|dataset|data|export)$/;
 
-/** Each name without the words that every name starts with, as in `shop_users` and `shop_orders`, and without `tbl` or `dim`. */
+/** Each name without the words that every name starts with, as in `shop_users` and `shop_orders`, and without `tbl`, `dim` or a year. */
 export function distinctiveWords(names: readonly (readonly string[])[]): (readonly string[])[] {
   const isShared = (at: number): boolean =>
     names.length > 2 && names.every((words) => words.length > at + 1 && words[at] === names[0][at]);
   let shared = 0;
   while (isShared(shared)) shared++;
   return names.map((words) => {
-    const own = words.slice(shared).filter((word) => !TABLE_WORDS.test(word));
+    const own = words.slice(shared).filter((word) => !TABLE_WORDS.test(word) && !/^\d{4}$/.test(word));
     return own.length > 0 ? own : words;
   });
 }

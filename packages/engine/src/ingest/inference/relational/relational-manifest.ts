@@ -45,17 +45,20 @@ export function relationalManifest(
   const edges = types.edges.map(({ name, owner, endColumns, from, to, isForeignKey, none }): [string, EdgeOptions] => {
     const { missing, time, options } = columnsOf(owner);
     const ends = endColumns.flat();
+    // Beyond the sample, a key of numbers may be missing in the way that other columns are.
+    const areNumbers = !owner.table.isWhole && ends.every(({ kind }) => kind === "integer");
+    const seen = [...ends.flatMap((end) => end.markers), ...(areNumbers ? missing : [])];
     // Under `format`, a marker of one end would also empty the other, where it may be an id.
-    const markers = ends
-      .flatMap((end) => end.markers)
-      .filter((marker) => !ends.some((end) => end.distinct.has(marker)));
+    const markers = seen.filter((marker) => !ends.some((end) => end.distinct.has(marker)));
     const entry: EdgeOptions = {
       ...sourceOf(owner.table, isForeignKey ? markers : [...markers, ...missing], folder, time),
       from: from.name,
       to: to.name,
       src: refOf(endColumns[0]),
       dst: refOf(endColumns[1]),
-      unknownNodes: none === undefined && ends.every((end) => end.missing === 0) ? "add" : "skip",
+      unknownNodes: none === undefined ? "add" : "skip",
+      // The row of an edge would be lost with it, so there an empty end stays an error.
+      ...(isForeignKey && none === undefined && { emptyEnds: "skip" }),
       ...(isForeignKey ? time && { time: time.column.ref } : options),
     };
     return [name, entry];

@@ -30,8 +30,8 @@ const mayBeEmpty = (key: TableKey): boolean =>
   key.columns.some(({ missing }) => missing > 0) || noneMarker(key) !== undefined;
 
 /** Whether a table loses nothing as edges: each row names two others, and is of no interest by itself. */
-function isEdgeTable({ table, id, keys, hasEmptyKeys }: RelatedTable, isReferredTo: boolean): boolean {
-  if (isReferredTo || keys.length !== 2 || hasEmptyKeys || keys.some(mayBeEmpty)) return false;
+function isEdgeTable({ table, id, keys }: RelatedTable, isReferredTo: boolean): boolean {
+  if (isReferredTo || keys.length !== 2 || keys.some(mayBeEmpty)) return false;
   const inKeys = new Set(keys.flatMap(({ columns }) => columns));
   const hasOwnId = id.length === 1 && !inKeys.has(id[0]);
   return !hasOwnId || table.columns.every((column) => column === id[0] || inKeys.has(column));

@@ -1,3 +1,4 @@
+import { likelyUnit } from "../../cells/time-units.ts";
 import type { AttrOptions, TableOptions } from "../../options.ts";
 import { followsLabel } from "../amount-leaks.ts";
 import { type AttrTypeGuess, hasRepeatedValues, inferAttrType } from "../attribute-type.ts";
@@ -6,7 +7,7 @@ import type { GraphLabel } from "../graph-label.ts";
 import { leftOutNotes, type RowTime } from "../infer-columns.ts";
 import { copiesLabel, labelLeakNotes } from "../label-leaks.ts";
 import { placeMarkers } from "../missing-markers.ts";
-import { claimUniqueName, hasCategoryName } from "../name-hints.ts";
+import { claimUniqueName, hasCategoryName, hasIdWord } from "../name-hints.ts";
 import { draftSplit } from "../split-columns.ts";
 import { holdsRowTimes, isWrittenLater, type RowKind, timeColumn } from "../time-column.ts";
 import { timeFormat } from "../time-format.ts";
@@ -38,6 +39,10 @@ const WRITTEN_LATER = "by its name it is written after the row is made, and woul
 const BARCODE = /\b(?:upc|ean|gtin|isbn|barcode|sku)$/;
 /** Whole numbers beyond this lose digits as a `float`. */
 const MAX_EXACT_FLOAT = 2 ** 24;
+
+/** As a key to a calendar does. */
+const spellsDates = ({ kind, cells }: ColumnProfile): boolean =>
+  kind === "date" || cells.slice(0, 200).every((cell) => likelyUnit(Number(cell)) === "yyyymmdd");
 
 function numberType(column: ColumnProfile, own: RelatedTable): AttrTypeGuess {
   // As if it were long, a table keeps a column that has only one value so far.
@@ -76,7 +81,9 @@ export function tableColumns(own: RelatedTable, { kind, isReferredTo, label }: T
   const open = table.columns.filter((column) => !ids.includes(column) && !targets.includes(column));
   const split = targets.length > 0 ? draftSplit(open, table, rowLabels[0]) : undefined;
   // A row that counted from its last change would be missing for the rows that named it before.
-  const dated = open.filter((column) => !(isReferredTo && isWrittenLater(column)));
+  const dated = [...open, ...ids.filter((column) => !id.includes(column) && spellsDates(column))].filter(
+    (column) => !(isReferredTo && isWrittenLater(column)),
+  );
   const time = timeColumn(dated, kind, targets.length > 0);
   const reading = time && timeFormat(time, table, targets.length > 0);
 
@@ -84,11 +91,13 @@ export function tableColumns(own: RelatedTable, { kind, isReferredTo, label }: T
     rowLabels.some(
       (labels) => copiesLabel(column, labels) || (label?.areAmounts && followsLabel(column, labels, true)),
     );
+  const inKeys = new Set(keys.flatMap(({ columns }) => columns));
   const names = new Set(["__proto__"]);
   const leftOut = new Map<ColumnProfile, string>();
   const attrs: Record<string, AttrOptions["type"] | AttrOptions> = {};
   const attributes = open.flatMap((column) => {
-    if (column === time || split?.columns.includes(column)) return [];
+    if (column === time || (inKeys.has(column) && hasIdWord(column.words)) || split?.columns.includes(column))
+      return [];
     const guess = givesAway(column) ? "it would give the label away" : attributeType(column, own);
     if (typeof guess === "string") {
       leftOut.set(column, guess);
