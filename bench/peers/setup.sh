@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the peers where the benchmarks look for them: setup.sh [pyg|dgl|gle]..., or all three if none is named.
+# Installs the peers where the benchmarks look for them: setup.sh [pyg|dgl|gle|lightgbm]..., or all if none is named.
 # PyG comes from conda-forge and needs micromamba. The others come from PyPI, and PYTHON chooses their interpreter.
 set -euo pipefail
 home="${HOPGRAPH_BENCH_HOME:-$HOME/.cache/hopgraph/bench}"
@@ -50,6 +50,11 @@ setup_gle() {
   PYTHONPATH="$here" "$venv/bin/python" -B -c 'import gle_import'
 }
 
+setup_lightgbm() {
+  make_venv lightgbm 3.10 3.11 3.12 3.13
+  install lightgbm==4.6.0 duckdb==1.4.1 pandas==2.3.2 scikit-learn==1.7.2
+}
+
 # PyTorch multiplies with MKL, which asks this function before it chooses its best kernels. The benchmark preloads it.
 build_mkl_shim() {
   mkdir -p "$home"
@@ -58,9 +63,9 @@ build_mkl_shim() {
 }
 
 peers=("$@")
-(($#)) || peers=(pyg dgl gle)
+(($#)) || peers=(pyg dgl gle lightgbm)
 for peer in "${peers[@]}"; do
-  [[ $peer =~ ^(pyg|dgl|gle)$ ]] || fail "There is no peer named \"$peer\". Choose from pyg, dgl and gle."
+  [[ $peer =~ ^(pyg|dgl|gle|lightgbm)$ ]] || fail "There is no peer named \"$peer\". Choose from pyg, dgl, gle and lightgbm."
 done
 build_mkl_shim
 for peer in "${peers[@]}"; do

@@ -59,6 +59,7 @@ export const PAGES: readonly Page[] = [
         see: "[Training](training.md)",
         files: /tasks\/(node\/|vertex\/|heads\/(class|number)|splits|task-model)|src\/classes/,
       },
+      { title: "Forecasts", see: "[Forecasts](forecasts.md)", files: /tasks\/forecast\// },
       { title: "Labels on edges", see: "[Edges](edges.md)", files: /tasks\/edge\// },
       { title: "Whole graphs", see: "[Whole graphs](graphs.md)", files: /tasks\/graph\// },
       { title: "Reasons", see: "[Reasons](reasons.md)", files: /src\/explain\// },

@@ -155,4 +155,13 @@ export const RESULTS = {
       expect(printed).toMatch(/To buy:( books-\d+){3}\n/);
     },
   },
+  "16-forecast": {
+    pictures: [],
+    check(printed) {
+      expect(figure(printed, "AUC of model")).toBeGreaterThan(figure(printed, "AUC of lastWindow"));
+      expect(figure(printed, "MAP of model")).toBeGreaterThan(5 * figure(printed, "MAP of popularity"));
+      expect(printed).toMatch(/because of:\n {2}.*orders/);
+      expect(printed).toMatch(/For customer 0:( [0-7]){3}\n/);
+    },
+  },
 };

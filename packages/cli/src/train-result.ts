@@ -12,6 +12,7 @@ function withLastCellWrapped(row: readonly string[]): string[][] {
 }
 
 function catchUpSummary({ since, version, seeds }: NonNullable<TrainResult["caughtUp"]>): string {
+  if (since === version && seeds > 0) return `Caught up on ${seeds} later example${seeds === 1 ? "" : "s"}.`;
   if (since === version) return `Nothing is new: the model has learned version ${version} already.`;
   const versions = `from version ${since} to ${version}`;
   return seeds === 0

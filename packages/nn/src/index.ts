@@ -86,6 +86,8 @@ export type { EdgeCatchUpOptions, EdgeFitOptions, EdgeModelOptions } from "./tas
 export type { EdgeRange, EdgeSelection } from "./tasks/edge/edge-selection.ts";
 export type { PredictedEdge } from "./tasks/edge/edge-task-model.ts";
 export type { NewEdges } from "./tasks/edge/new-edges.ts";
+export type { ForecastRequest } from "./tasks/forecast/forecast-cases.ts";
+export { type Forecast, Forecaster } from "./tasks/forecast/forecaster.ts";
 export { type GraphTaskOptions, graphTask } from "./tasks/graph/graph-defaults.ts";
 export { GraphClassifier, type GraphModelOptions, GraphRegressor } from "./tasks/graph/graph-models.ts";
 export type { NodeEvaluation } from "./tasks/heads/class-scores.ts";

@@ -4,7 +4,7 @@ import { checkChoice } from "./checks.ts";
 // An option is declared once, in a schema. Its TypeScript type, its check, its flag and its place in a saved model all
 // come from there.
 
-type HelpGroup = "Options" | "Data" | "Sampling" | "Model" | "Training" | "Several processes";
+type HelpGroup = "Options" | "Data" | "Forecast" | "Sampling" | "Model" | "Training" | "Several processes";
 
 /** A flag's heading and text in `--help`, and any placeholder for its value. A switch is `on`, `off` for `--no-NAME`, or both. */
 export type FlagHelp = readonly [group: HelpGroup, help: string, value?: `<${string}>` | "on" | "off" | "on or off"];
@@ -71,6 +71,9 @@ export const boolean = (flag?: FlagHelp): OptionSpec<boolean> =>
   option("true or false", (value) => [true, false, 0, 1].includes(value), flag);
 
 export const text = (flag?: FlagHelp): OptionSpec<string> => option("text", (value) => typeof value === "string", flag);
+
+export const moment = (flag?: FlagHelp): OptionSpec<number | string | Date> =>
+  option("a date or a number", (given) => ["number", "string"].includes(typeof given) || given instanceof Date, flag);
 
 export const callback = <F>(): OptionSpec<F> => option("a function", (value) => typeof value === "function");
 

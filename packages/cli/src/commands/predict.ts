@@ -3,7 +3,7 @@ import type { BackendChoice, WritePredictionsOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
 import { backendOption, graphArgument, memoryOption, open, parseOutputPath, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
-import { say } from "../messages.ts";
+import { note, say } from "../messages.ts";
 
 interface PredictFlags extends WritePredictionsOptions, StoreFlags {
   readonly out: string;
@@ -26,7 +26,13 @@ async function run(folder: string, location: string, flags: PredictFlags): Promi
         "Reasons take up to some hundred runs of the model a row. --ids picks a few vertices, and --pairs a few edges.",
       );
     const exact = sampled ? false : options.exact;
-    const rows = await writePredictions(folder, g, out, { ...options, vertices: ids ?? split, exact, signal });
+    const rows = await writePredictions(folder, g, out, {
+      ...options,
+      vertices: ids ?? split,
+      exact,
+      signal,
+      onNote: note,
+    });
     say(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.`);
     if (options.explain)
       say(`Open ${join(dirname(out), parse(out).name)}.reasons.html in a browser for pictures of the reasons.`);
@@ -47,6 +53,6 @@ export const predictCommand = new Command("predict")
   .addOption(memoryOption())
   .addHelpText(
     "after",
-    "\nExamples:\n  hopgraph predict runs/cora cora.json --out labels.csv\n  hopgraph predict runs/shop shop.json --top 20 --out top.parquet",
+    "\nExamples:\n  hopgraph predict runs/cora cora.json --out labels.csv\n  hopgraph predict runs/shop shop.json --top 20 --out top.parquet\n  hopgraph predict runs/churn shop.json --at 2018-01-01 --out churn.csv",
   )
   .action(run);

@@ -92,6 +92,6 @@ export const trainCommand = new Command("train")
   .addOption(backendOption())
   .addHelpText(
     "after",
-    "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train cora.json --tune 300 --out runs/tuned\n  hopgraph train shop.json --task link --model ultragcn --top 20\n  hopgraph train shop.graph --resume runs/shop",
+    "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train cora.json --tune 300 --out runs/tuned\n  hopgraph train shop.json --task link --model ultragcn --top 20\n  hopgraph train shop.json --predict 'PREDICT SUM(orders.price, 0, 30, days) FOR EACH customers.id'\n  hopgraph train shop.graph --resume runs/shop",
   )
   .action(run);

@@ -54,6 +54,27 @@ export function needsExactValues({ type, moments }: AttrSchema): boolean {
   return type === "int" && mean > 2 ** 12 * (moments?.deviation[0] || 1);
 }
 
+/** Numbers that may have heavy tails. After standardising they pass through `asinh`, which grows as a logarithm. */
+export interface DampedAttr extends AttrSchema {
+  readonly isDamped?: true;
+}
+
+function dampedEncoder({ size = 1, moments }: DampedAttr): AttributeEncoder {
+  const mean = moments?.mean[0] ?? 0;
+  const scale = 1 / (moments?.deviation[0] || 1);
+  const encode = ({ value, valid, integers }: AttributeTensors): Matrix => {
+    const values = (Math.abs(mean * scale) > 2 ** 12 && integers?.()) || (value as Tensor2D).dataSync();
+    const present = valid?.dataSync();
+    const damped = new Float32Array(values.length);
+    for (let at = 0; at < damped.length; at++) {
+      const x = (Number(values[at]) - mean) * scale;
+      if (present?.[Math.floor(at / size)] !== 0 && Number.isFinite(x)) damped[at] = Math.asinh(x);
+    }
+    return floatMatrix(damped, size);
+  };
+  return { size, encode };
+}
+
 /** Zero mean and unit variance; a missing value becomes the mean. */
 function numericEncoder(attr: AttrSchema, { normalise }: AttributeEncoderOptions): AttributeEncoder {
   const { size = 1 } = attr;
@@ -152,7 +173,8 @@ export function modelAttr({ vocabulary, longest: _, ...own }: AttrSchema): AttrS
   return values === undefined ? attr : { ...attr, dim: attr.dim ?? defaultDim(values) };
 }
 
-export function encoderFor(attr: AttrSchema, options: AttributeEncoderOptions): AttributeEncoder {
+export function encoderFor(attr: DampedAttr, options: AttributeEncoderOptions): AttributeEncoder {
+  if (attr.isDamped) return dampedEncoder(attr);
   if (isNumeric(attr)) return numericEncoder(attr, options);
   if (attr.type === "float") return binnedEncoder(attr, options);
   return attr.type === "multihot" ? multihotEncoder(attr, options) : keyedEncoder(modelAttr(attr), options);

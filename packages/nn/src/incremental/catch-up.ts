@@ -63,7 +63,7 @@ export interface GraphDelta {
 
 export type GraphDeltaFinder = (g: Graph, changes: CatchUpSampling) => Promise<GraphDelta>;
 
-const UNTRAINED: FitResult = { history: [], best: { epoch: 0, loss: Number.NaN, seconds: 0 } };
+export const UNTRAINED: FitResult = { history: [], best: { epoch: 0, loss: Number.NaN, seconds: 0 } };
 
 /** Writes a model that is between runs over whatever a folder holds. */
 export async function saveBetweenRuns(trainable: Trainable, folder: string): Promise<void> {

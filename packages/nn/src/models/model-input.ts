@@ -60,7 +60,8 @@ export interface ModelInput {
 }
 
 function attrsOf({ attrs }: TableSchema, { select }: PlanStep): AttrSchemas {
-  const selected = Object.entries(attrs).filter(([name]) => select?.includes(name) ?? true);
+  // A date may tell of the future. Only a forecast reads dates, each as of its example's time.
+  const selected = Object.entries(attrs).filter(([name, { isDate }]) => !isDate && (select?.includes(name) ?? true));
   return Object.fromEntries(selected.map(([name, attr]) => [name, modelAttr(attr)]));
 }
 
@@ -162,6 +163,10 @@ export function timeRange({ edges }: Schema): { first: number; last: number } {
 /** The input that the steps at `positions` give. */
 export function modelInput(query: Query, positions: readonly number[] = [0]): ModelInput {
   if (!query?.plan) throw badArgument("A model takes a query: end the chain with values().");
+  if (query.plan.steps.some(({ kind }) => kind === "window"))
+    throw modelMismatch(
+      'A network does not read windowAggregate(). Remove it from the query, or ask for a forecast with "predict".',
+    );
   const views = positions.map((position) => {
     const step = stepRead(query, position);
     return step.kind === "subgraph" ? subgraphView(query, step) : egoView(query, position);

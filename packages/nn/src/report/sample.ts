@@ -32,6 +32,7 @@ export async function sampleBlocks({ model, signal }: ReportInput): Promise<Repo
   const own = model.userQuery.plan;
   const isOwn = neighbourhoodIn(own) !== undefined;
   const [edge] = edgesIn(own);
+  if (edge === undefined) return [];
   const plan = isOwn ? own : g.E(edge).subgraph(bothWays(edge), [5, 2]).alias("around").values().plan;
   const { alias, isEgo } = neighbourhoodIn(plan) as { alias: string; isEgo: boolean };
   const steps = plan.steps.map((step, i) => ({

@@ -44,7 +44,7 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   ]);
   const gained =
     caughtUp &&
-    `This run caught up from version ${caughtUp.since} to ${caughtUp.version} of the graph, on ${counted(caughtUp.seeds, "changed seed")}. The scores are on examples that the model has never trained on.`;
+    `This run caught up${caughtUp.since === caughtUp.version ? "" : ` from version ${caughtUp.since} to ${caughtUp.version} of the graph,`} on ${counted(caughtUp.seeds, "changed seed")}. The scores are on examples that the model has never trained on.`;
   return [
     { kind: "figures", figures },
     ...warnings(subject).map((text): ReportBlock => ({ kind: "warning", text })),

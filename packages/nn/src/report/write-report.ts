@@ -49,7 +49,7 @@ export async function writeReport(subject: ReportInput, note: (text: string) => 
   try {
     const earlier = await earlierReport(path);
     // A catch-up that found nothing new has no curves to draw, so the existing report of the same weights is kept.
-    if (earlier && caughtUp && caughtUp.since === caughtUp.version) {
+    if (earlier && caughtUp?.seeds === 0 && caughtUp.since === caughtUp.version) {
       const { files } = (await openModel<{ files: { weights: string } }>(folder)).description;
       if (earlier.includes(files.weights)) return path;
     }

@@ -5,7 +5,17 @@ import { badArgument } from "../checks.ts";
 import type { Explanation } from "../explain/explanation.ts";
 import type { Selection } from "../infer/selection.ts";
 import { type InferenceOptions, vertexOutputs } from "../infer/vertex-outputs.ts";
-import { atLeast, boolean, checkedLater, choice, type OptionsOf, SIGNAL, text } from "../option-schema.ts";
+import {
+  atLeast,
+  boolean,
+  callback,
+  checkedLater,
+  choice,
+  moment,
+  type OptionsOf,
+  SIGNAL,
+  text,
+} from "../option-schema.ts";
 import type { TaskModel } from "./task-model.ts";
 
 const VERTEX_TABLE_OPTIONS = {
@@ -72,6 +82,8 @@ const TABLE_OPTIONS = {
 const FILE_OPTIONS = {
   /** Default: from the file's extension. */
   format: choice(["csv", "parquet", "arrow"], ["Options", "(default: from the extension)"]),
+  /** Told what was assumed, such as the moment of a forecast. */
+  onNote: callback<(note: string) => void>(),
   signal: SIGNAL,
 };
 
@@ -81,6 +93,8 @@ export const WRITE_PREDICTIONS_OPTIONS = {
   ...TABLE_OPTIONS.labels,
   ...TABLE_OPTIONS.embeddings,
   ...TABLE_OPTIONS["pair scores"],
+  /** For a forecast: the moment to forecast from, as `Forecaster.predict` takes it. */
+  at: moment(["Options", "for a forecast: the moment to forecast from (default: now)", "<date>"]),
 };
 
 /**

@@ -1,6 +1,7 @@
 import type { EdgePart, Graph } from "@hopgraph/engine";
 import type { Query, Schema } from "@hopgraph/gsl";
 import type { CatchUpOptions, CatchUpResult } from "../incremental/catch-up.ts";
+import type { SavedRun } from "../incremental/training-state.ts";
 import type { ModelTraits, ReadoutName } from "../models/model-spec.ts";
 import type { OptionSchema } from "../option-schema.ts";
 import type { FitOptions, FitResult } from "../train/training-spec.ts";
@@ -71,12 +72,17 @@ export interface TaskSpec<Model = TaskModel, TestSet = unknown, Options = Option
   suits(schema: Schema): boolean;
   /** Whether a graph is so plainly for this task that it is the default there, though an earlier one suits it too. */
   isMeantFor?(g: Graph, options?: TrainingRecipe): Promise<boolean>;
+  /** Whether some options are those of this task alone, so that they name it. */
+  isAskedBy?(options: TrainingRecipe): boolean;
   /** Whether it can use a model that has its readout. Default: true. */
   accepts?(model: ModelTraits): boolean;
   /** Default `sage`. */
   readonly defaultModel?: string;
   load(folder: string, g: Graph, options: { readonly workers?: number }): Promise<Model>;
-  prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperiment<Model, TestSet>>;
+  /** `search` is the same object for all the trials of one search, which may share what they compute. */
+  prepare(g: Graph, recipe: TrainingRecipe, search?: object): Promise<TrainingExperiment<Model, TestSet>>;
+  /** Whether a finished run has more to learn from a graph of the version that it learned. Default: false. */
+  hasGained?(g: Graph, saved: SavedRun): Promise<boolean>;
   prepareCatchUp(model: Model, recipe: TrainingRecipe, heldOut: HeldOutRecord): Promise<CatchUpExperiment<TestSet>>;
   predictionTable(model: Model, options: WritePredictionsOptions): Promise<PredictionTable>;
   /** For the report: its title, and its sections on the test set and on the embeddings. */

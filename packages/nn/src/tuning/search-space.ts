@@ -135,6 +135,25 @@ function edgeSpace(): SearchSpace {
   };
 }
 
+/** The graph network stays as it is, since most of a forecast rests on the aggregates. */
+function forecastSpace(): SearchSpace {
+  return {
+    portfolio: [
+      { weightDecay: 0.01 },
+      { hidden: 256, inputDropout: 0, weightDecay: 1e-4 },
+      { learningRate: 0.0003, inputDropout: 0.35 },
+    ],
+    values: {
+      hidden: [32, 64, 128, 256, 512],
+      dropout: LOW_DROPOUTS,
+      inputDropout: VALUES.dropout,
+      learningRate: VALUES.learningRate,
+      weightDecay: VALUES.weightDecay,
+    },
+    usual: { hidden: 128, dropout: 0, inputDropout: 0.1 },
+  };
+}
+
 /** SEAL is never chosen, since it cannot recommend; nor, within one type, a model that cannot score a new vertex. */
 function pairSpace({ isBipartite }: SpaceContext): SearchSpace {
   const ofIds = isBipartite ? ["lightgcn", "ultragcn"] : [];
@@ -162,6 +181,7 @@ const SPACES: Readonly<Record<TaskName, (context: SpaceContext) => SearchSpace>>
   link: pairSpace,
   graph: graphSpace,
   edge: edgeSpace,
+  forecast: forecastSpace,
 };
 
 export function searchSpace(task: TaskName, context: SpaceContext): SearchSpace {

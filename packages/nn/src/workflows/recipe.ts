@@ -24,6 +24,12 @@ export interface CheckedRecipe {
   readonly recipe: TrainingRecipe & { readonly task: TaskName; readonly model: string };
 }
 
+/** The options, with the task that they ask for if they name none. */
+export function withAskedTask(options: TrainOptions): TrainOptions {
+  const asked = TASK_NAMES.find((name) => (TASKS[name] as TaskSpec).isAskedBy?.(options as TrainingRecipe));
+  return asked && options.task === undefined ? { ...options, task: asked } : options;
+}
+
 /** The task and the model that some options name or imply. */
 export function chooseTask(
   { schema }: Graph,

@@ -54,7 +54,7 @@ export async function planSearch(
 ): Promise<Pick<SearchOptions, "proposer" | "prepare">> {
   const checked = checkRecipe(g, state.given, undefined);
   const { task, recipe } = checked;
-  const data = await task.prepare(g, recipe);
+  const data = await task.prepare(g, recipe, state);
   await data.close?.();
   const { validate, query } = data;
   if (!validate)
@@ -77,7 +77,7 @@ export async function planSearch(
     proposer: new Proposer({ ...space, portfolio }, designFilter(g, state), state.trials, recipe.seed as number),
     async prepare(design) {
       const own = checkRecipe(g, { ...state.given, task: recipe.task, ...design }, undefined);
-      const experiment = await task.prepare(g, own.recipe);
+      const experiment = await task.prepare(g, own.recipe, state);
       return { experiment, make: () => makeModel(experiment, own, options) };
     },
   };

@@ -99,7 +99,8 @@ export async function trainByName(
   let data: DataSplits<unknown> | undefined;
   try {
     let outcome: RunOutcome;
-    if (saved && (saved.description.catchUp || (isOver(saved.description) && !isSameVersion))) {
+    const hasGained = saved && isOver(saved.description) && (!isSameVersion || (await task.hasGained?.(g, saved)));
+    if (saved && (saved.description.catchUp || hasGained)) {
       refuseRanks(options, "Catching up");
       model = await loadForCatchUp(g, task, saved, options);
       const experiment = await task.prepareCatchUp(model, recipe, await readHeldOut(saved));

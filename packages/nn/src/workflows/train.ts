@@ -2,12 +2,14 @@ import type { Graph } from "@hopgraph/engine";
 import type { GraphTypes } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
 import { readOptions } from "../option-schema.ts";
+import { withPlainForecastOptions } from "../tasks/forecast/forecast-data.ts";
+import type { Forecaster } from "../tasks/forecast/forecaster.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import type { TaskName } from "../tasks/registry.ts";
 import { refuseRanks } from "../train/distributed/options.ts";
 import { withProcessGroup } from "../train/distributed/process-group.ts";
-import { chooseTask } from "./recipe.ts";
+import { chooseTask, withAskedTask } from "./recipe.ts";
 import { trainByName } from "./train-by-name.ts";
 import { noteUnusedOptions, TRAIN_OPTIONS, type TrainOptions, type TrainResult } from "./train-options.ts";
 import type { LabelType, TrainedModel, TypedTrainOptions } from "./trained-model.ts";
@@ -30,6 +32,16 @@ export function train<G extends GraphTypes, Name extends string = string>(
   g: Graph<G>,
   options: TrainOptions & TypedTrainOptions<Name, "link", LabelType> & { readonly task: "link" },
 ): Promise<TrainResult<LinkPredictor<G>>>;
+export function train<G extends GraphTypes, Name extends string = string>(
+  g: Graph<G>,
+  options: TrainOptions &
+    TypedTrainOptions<Name, "forecast", LabelType> &
+    (
+      | Required<Pick<TrainOptions, "predict">>
+      | Required<Pick<TrainOptions, "examples">>
+      | { readonly task: "forecast" }
+    ),
+): Promise<TrainResult<Forecaster<G>>>;
 export function train<
   G extends GraphTypes,
   Name extends string = string,
@@ -43,7 +55,7 @@ export async function train<G extends GraphTypes>(
   g: Graph<G>,
   given: TrainOptions = {},
 ): Promise<TrainResult<unknown>> {
-  const options: TrainOptions = readOptions(TRAIN_OPTIONS, given);
+  const options = withAskedTask(withPlainForecastOptions<TrainOptions>(readOptions(TRAIN_OPTIONS, given)));
   const { signal, distributed } = options;
   if (options.replay !== undefined && !options.resume)
     throw badArgument('"replay" is for a run that catches up, so it needs "resume".');

@@ -1,6 +1,7 @@
 import type { GraphTypes } from "@hopgraph/gsl";
 import type { CheckedModelName } from "../models/choose-model.ts";
 import type { EdgeClassifier, EdgeRegressor } from "../tasks/edge/edge-models.ts";
+import type { Forecaster } from "../tasks/forecast/forecaster.ts";
 import type { GraphClassifier, GraphRegressor } from "../tasks/graph/graph-models.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
@@ -17,12 +18,14 @@ interface Classifiers<G extends GraphTypes> {
   edge: EdgeClassifier<G>;
   graph: GraphClassifier<G>;
   link: LinkPredictor<G>;
+  forecast: Forecaster<G>;
 }
 
 interface Regressors<G extends GraphTypes> {
   node: NodeRegressor<G>;
   edge: EdgeRegressor<G>;
   graph: GraphRegressor<G>;
+  forecast: Forecaster<G>;
 }
 
 /** Whether a type is one name and not a union of them. */

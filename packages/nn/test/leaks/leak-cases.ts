@@ -1,6 +1,7 @@
 import { graph } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import { range } from "../../../../test/support/graphs.ts";
+import { dayOf, loadShop, QUESTIONS, shopHistory } from "../../../../test/support/shop-history.ts";
 import { MODELS } from "../../src/models/registry.ts";
 import { testExamples } from "../../src/tasks/edge/edge-examples.ts";
 import { selectedRows } from "../../src/tasks/edge/edge-selection.ts";
@@ -240,4 +241,36 @@ const reviews = {
   },
 };
 
-export const LEAK_CASES = { node: customers, link: messages, graph: sessions, edge: reviews };
+/** Half the customers order often, and the others seldom. A forecast always has times, and its targets are later rows. */
+const shop = {
+  tables: (seed) => shopHistory(seed, { customers: 70, days: 90 }),
+  load: (tables) => loadShop(tables, "edges"),
+  options: () => ({
+    predict: QUESTIONS.churn,
+    validationFrom: dayOf(50),
+    testFrom: dayOf(60),
+    fanouts: [3],
+    layers: 1,
+    baselines: false,
+  }),
+  withoutSignal({ people, orders }, seed) {
+    const rng = new Rng(seed);
+    return {
+      people,
+      orders: orders.filter(({ id }) => id % 4 === 0).map((row) => ({ ...row, customer: rng.below(70) })),
+    };
+  },
+  withOtherFuture: ({ people, orders }) => ({
+    people,
+    orders: orders
+      .filter(({ at, id }) => at <= dayOf(70) || id % 3)
+      .map((row) => (row.at <= dayOf(70) ? row : { ...row, price: 1e4, product: 0 })),
+  }),
+  withOtherTargets: ({ people, orders }) => ({
+    people,
+    orders: orders.map((row) => (row.at <= dayOf(70) ? row : { ...row, customer: (row.customer + 1) % 70 })),
+  }),
+  predict: (model) => model.predict({ at: dayOf(70) }),
+};
+
+export const LEAK_CASES = { node: customers, link: messages, graph: sessions, edge: reviews, forecast: shop };

@@ -10,7 +10,7 @@ import { positions } from "./edge-table.ts";
 import type { EdgeTaskModel, PredictedEdge } from "./edge-task-model.ts";
 import { edgesInFile } from "./new-edges.ts";
 
-const READ = ["vertices", "pairs", "probabilities", "explain", "format", "signal"];
+const READ = ["vertices", "pairs", "probabilities", "explain", "format", "signal", "onNote"];
 const STAGES = new Map(
   Object.entries({ train: "train", val: "validation", validation: "validation", test: "test" } as const),
 );

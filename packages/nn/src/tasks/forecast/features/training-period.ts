@@ -1,0 +1,160 @@
+import type { RelationalGraph, TableColumn, TableRows } from "@hopgraph/engine/internal";
+import { arange } from "@hopgraph/engine/internal";
+import type { ForeignKey, Id, RelationalColumn, RelationalTable } from "@hopgraph/gsl";
+import { takeRows } from "../../../tensors/take-rows.ts";
+
+// Everything that shapes a model's inputs is measured here, on the rows that training may see.
+
+/** Statistics rest on at most this many rows of a table, evenly spread. */
+const MOST_ROWS = 50_000;
+
+export interface NumberProfile {
+  readonly missingShare: number;
+  /** Those that are present, ascending. */
+  readonly sorted: Float64Array;
+}
+
+export interface CategoryProfile {
+  readonly distinct: number;
+  /** The commonest first, each with the share of rows that have it. */
+  readonly commonest: readonly { readonly value: string; readonly share: number }[];
+}
+
+/** How the rows of a table are spread over the vertices that one of its keys names. */
+export interface KeyProfile {
+  /** How many rows share the key of a typical row. */
+  readonly typicalRows: number;
+  /** The median time from a row to the next later one with the same key. */
+  readonly typicalGap?: number;
+  /** For each other key: how often that next row has the same value of it. */
+  readonly persistence: ReadonlyMap<string, number>;
+}
+
+type Categories = Extract<TableColumn, { kind: "category" }>;
+
+export function numberProfile(values: Float64Array, rows: Int32Array): NumberProfile {
+  const present = Float64Array.from(rows, (row) => values[row] ?? Number.NaN).filter(Number.isFinite);
+  return { missingShare: 1 - present.length / (rows.length || 1), sorted: present.sort() };
+}
+
+export function categoryProfile(column: TableColumn, rows: Int32Array): CategoryProfile {
+  if (column.kind !== "category" && column.kind !== "list") return { distinct: 0, commonest: [] };
+  const counts = new Map<number, number>();
+  for (const row of rows.filter((own) => own >= 0)) {
+    const [start, end] = column.kind === "list" ? [column.offsets[row], column.offsets[row + 1]] : [row, row + 1];
+    for (const code of new Set(column.codes.subarray(start, end)))
+      if (code >= 0) counts.set(code, (counts.get(code) ?? 0) + 1);
+  }
+  const all = [...counts].map(([code, count]) => ({ value: String(column.names[code]), share: count / rows.length }));
+  all.sort((a, b) => b.share - a.share || (a.value < b.value ? -1 : 1));
+  return { distinct: counts.size, commonest: all };
+}
+
+/** The rows of a table that existed in the training period. */
+export class PeriodTable {
+  /** All of them, oldest first, and some to measure. */
+  readonly #all: Int32Array;
+  readonly sample: Int32Array;
+  /** The times of the first and the last. */
+  readonly span?: { readonly first: number; readonly last: number };
+
+  constructor(
+    readonly table: RelationalTable,
+    readonly rows: TableRows,
+    /** Those that are not hidden. */
+    readonly columns: readonly RelationalColumn[],
+    until: number,
+  ) {
+    const { times, count } = rows;
+    const all = arange(count);
+    this.#all = times ? all.filter((row) => times[row] <= until).sort((a, b) => times[a] - times[b] || a - b) : all;
+    const { length } = this.#all;
+    const kept = Math.min(length, MOST_ROWS);
+    const spread = arange(kept).map((at) => Math.floor((at * length) / kept));
+    this.sample = takeRows(this.#all, spread);
+    this.span = times && length > 0 ? { first: times[this.#all[0]], last: times[this.#all[length - 1]] } : undefined;
+  }
+
+  column(name: string): TableColumn {
+    return this.rows.columns.get(name) as TableColumn;
+  }
+
+  /** For each sampled row, the row of `parent` that its key names, or -1. */
+  parentRows({ name }: ForeignKey, parent: TableRows): Int32Array {
+    const { codes, names } = this.column(name) as Categories;
+    return this.sample.map((row) => (codes[row] < 0 ? -1 : parent.rowOf(names[codes[row]] as Id)));
+  }
+
+  keyProfile({ name }: ForeignKey): KeyProfile {
+    const { codes, names } = this.column(name) as Categories;
+    const { times } = this.rows;
+    const others = this.table.keys.filter((other) => other.name !== name);
+    const otherCodes = others.map((other) => (this.column(other.name) as Categories).codes);
+    const counts = new Float64Array(names.length);
+    const previous = new Int32Array(names.length).fill(-1);
+    const repeats = others.map(() => 0);
+    const gaps: number[] = [];
+    for (const row of this.#all) {
+      const code = codes[row];
+      if (code < 0) continue;
+      const before = previous[code];
+      counts[code]++;
+      previous[code] = row;
+      if (!times || before < 0 || times[row] === times[before]) continue;
+      gaps.push(times[row] - times[before]);
+      for (const [at, own] of otherCodes.entries()) repeats[at] += Number(own[row] >= 0 && own[row] === own[before]);
+    }
+    const total = counts.reduce((sum, count) => sum + count, 0);
+    return {
+      typicalRows: counts.reduce((sum, count) => sum + count * count, 0) / (total || 1),
+      typicalGap: Float64Array.from(gaps).sort()[gaps.length >> 1],
+      persistence: new Map(others.map((other, at) => [other.name, repeats[at] / (gaps.length || 1)])),
+    };
+  }
+}
+
+/** The tables that a model may read, as they were at the end of the training period. */
+export class TrainingPeriod {
+  private constructor(
+    readonly tables: readonly PeriodTable[],
+    readonly areDates: boolean,
+  ) {}
+
+  /** `visible` gives the columns of a table that are not hidden, or nothing if the whole of it is. */
+  static async read(
+    graph: RelationalGraph,
+    until: number,
+    visible: (table: RelationalTable) => readonly RelationalColumn[] | undefined,
+  ): Promise<TrainingPeriod> {
+    const tables: PeriodTable[] = [];
+    for (const table of graph.tables) {
+      const columns = visible(table);
+      if (columns) tables.push(new PeriodTable(table, await graph.rows(table), columns, until));
+    }
+    return new TrainingPeriod(tables, graph.hasDates);
+  }
+
+  find(of: RelationalTable["of"], type: string): PeriodTable | undefined {
+    return this.tables.find(({ table }) => table.of === of && table.type === type);
+  }
+
+  /** The table that a key names, unless it is hidden. */
+  parentOf({ route }: ForeignKey): PeriodTable | undefined {
+    return this.find("nodes", route.from);
+  }
+
+  /** The tables that have a key to a vertex type, each once for each such key. */
+  childrenOf(type: string): { child: PeriodTable; key: ForeignKey }[] {
+    return this.tables.flatMap((child) =>
+      child.table.keys
+        .filter(({ route }) => route.from === type && this.find("nodes", route.to))
+        .map((key) => ({ child, key })),
+    );
+  }
+
+  /** For a table without times: the key to a table that has them, whose time its rows are taken to have. */
+  datingKey({ table }: PeriodTable, apartFrom?: ForeignKey): ForeignKey | undefined {
+    if (table.time !== undefined) return undefined;
+    return table.keys.find((key) => key !== apartFrom && this.parentOf(key)?.table.time !== undefined);
+  }
+}

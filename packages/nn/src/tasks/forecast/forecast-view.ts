@@ -1,0 +1,108 @@
+import type { Graph, Id } from "@hopgraph/engine";
+import type { ForecastCase, RelationalGraph, TableColumn, TableRows } from "@hopgraph/engine/internal";
+import { type QuestionPlan, type RelationalTable, show } from "@hopgraph/gsl";
+import { modelMismatch } from "../../checks.ts";
+
+/** A vertex whose history an example reads: its entity, or the one that a key of its entity names. */
+export interface Anchor {
+  readonly type: string;
+  readonly key?: string;
+}
+
+/** What an example may not see, beyond its own future. */
+export interface PastLimits {
+  /** Nothing after this moment. */
+  readonly freezeAt?: number;
+  /** Nothing within this much time before its own. */
+  readonly gap?: number;
+}
+
+/** The anchors of those among some cases that have one, with each one's position among the cases. */
+export interface AnchorSeeds {
+  readonly positions: readonly number[];
+  readonly ids: readonly Id[];
+  readonly times: readonly number[];
+}
+
+/** The greatest number below a time, or one very near it. */
+const justBefore = (time: number): number => time - Math.max(Math.abs(time) * Number.EPSILON, 1e-300);
+
+/** One version of a graph, as the examples of a question see it. Every read of the past takes its time from here. */
+export class ForecastView {
+  readonly #finders = new Map<string, (of: ForecastCase) => number>();
+
+  private constructor(
+    readonly tables: RelationalGraph,
+    readonly question: QuestionPlan,
+    readonly entityRows: TableRows,
+    readonly limits: PastLimits,
+  ) {}
+
+  static async open(tables: RelationalGraph, question: QuestionPlan, limits: PastLimits): Promise<ForecastView> {
+    return new ForecastView(tables, question, await tables.rows(question.entity), limits);
+  }
+
+  get graph(): Graph {
+    return this.tables.graph;
+  }
+
+  get entity(): RelationalTable {
+    return this.tables.table(this.question.entity);
+  }
+
+  /** A row whose own column is predicted has no history. It is reached from its keys, and so never sees itself. */
+  get readsOwnHistory(): boolean {
+    return this.question.ownColumns.length === 0;
+  }
+
+  /** The newest moment that a case sees. For a row's own column, other rows of the same moment could tell its value. */
+  seenTime({ time }: ForecastCase): number {
+    const { freezeAt = Number.POSITIVE_INFINITY, gap = 0 } = this.limits;
+    return Math.min(freezeAt, this.readsOwnHistory ? time - gap : justBefore(time - gap));
+  }
+
+  asSeen(cases: readonly ForecastCase[]): ForecastCase[] {
+    return cases.map((own) => ({ row: own.row, time: this.seenTime(own) }));
+  }
+
+  /** Gives the row among `parents` that a case's key names, or -1 if there is none, or it began after the case's time. */
+  parentFinder({ key }: Anchor, parents: TableRows): (of: ForecastCase) => number {
+    const { codes, names } = this.#keyColumn(key as string);
+    const rows = Int32Array.from(names, (id) => parents.rowOf(id));
+    const { freezeAt = Number.POSITIVE_INFINITY } = this.limits;
+    return ({ row, time }) => {
+      const parent = codes[row] < 0 ? -1 : rows[codes[row]];
+      return parent >= 0 && parents.times && parents.times[parent] > Math.min(time, freezeAt) ? -1 : parent;
+    };
+  }
+
+  async seedsOf(anchor: Anchor, cases: readonly ForecastCase[]): Promise<AnchorSeeds> {
+    const rows = await this.tables.rows({ of: "nodes", type: anchor.type });
+    const { key } = anchor;
+    if (key !== undefined && !this.#finders.has(key)) this.#finders.set(key, this.parentFinder(anchor, rows));
+    const found = cases.map((key !== undefined && this.#finders.get(key)) || (({ row }) => row));
+    const positions = [...found.keys()].filter((at) => found[at] >= 0);
+    return {
+      positions,
+      ids: positions.map((at) => (rows.ids as ArrayLike<Id>)[found[at]]),
+      times: positions.map((at) => this.seenTime(cases[at])),
+    };
+  }
+
+  /** An id as every model gives it: a bigint, or text. */
+  idOf(type: string, id: Id): Id {
+    return this.graph.schema.nodes[type].idType === "int" ? BigInt(id) : id;
+  }
+
+  /** The id that a key of an entity's row holds. */
+  keyAt(name: string, row: number): Id | undefined {
+    const { codes, names } = this.#keyColumn(name);
+    return names[codes[row]];
+  }
+
+  #keyColumn(name: string): Extract<TableColumn, { kind: "category" }> {
+    const column = this.entityRows.columns.get(name);
+    if (column?.kind === "category") return column;
+    throw modelMismatch(`The model reads the key ${show(name)} of ${show(this.entity.name)}, which this graph lacks.`);
+  }
+}
