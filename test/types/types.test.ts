@@ -8,6 +8,7 @@ test("the published types accept right queries and refuse wrong aliases, types a
     ...flags,
     "test/types/queries.ts",
     "test/types/models.ts",
+    "test/types/questions.ts",
   ]);
   expect({ stdout, status }).toEqual({ stdout: "", status: 0 });
 });

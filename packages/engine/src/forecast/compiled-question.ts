@@ -1,23 +1,17 @@
-import {
-  aggregatesOf,
-  isOperand,
-  type Operand,
-  operandsOf,
-  type QuestionPlan,
-  type ResolvedQuestion,
-} from "@hopgraph/gsl";
+import { aggregatesOf, isOperand, type Operand, operandsOf, type ResolvedQuestion } from "@hopgraph/gsl";
 import { aggregateRows } from "./aggregate-rows.ts";
 import { columnReader, type Value, valueAt } from "./column-reader.ts";
 import { compileCondition, type Evaluator, type Test } from "./conditions.ts";
-import type { ForecastCase, ForecastTarget } from "./forecast-examples.ts";
+import { startTimes } from "./entities.ts";
+import type { ForecastTarget } from "./forecast-examples.ts";
 import type { TableCache } from "./table-cache.ts";
-import type { TableRows } from "./table-rows.ts";
 import { WindowIndex } from "./window-index.ts";
 
 /** A question with the indexes that answer it on one version of a graph. */
 export interface CompiledQuestion {
   readonly resolved: ResolvedQuestion;
-  readonly entityRows: TableRows;
+  /** When each entity begins to exist. */
+  readonly starts: Float64Array;
   /** Of the aggregates in the target. */
   readonly windows: readonly WindowIndex[];
   /** Undefined where it is unknown. */
@@ -27,7 +21,7 @@ export interface CompiledQuestion {
 
 export async function compileQuestion(cache: TableCache, resolved: ResolvedQuestion): Promise<CompiledQuestion> {
   const { entity, target, where, plan } = resolved;
-  const entityRows = await cache.rows(entity);
+  const starts = await startTimes(cache, entity);
   const indexes = new Map<string, WindowIndex>();
   const readers = new Map<Operand, Evaluator<Value>>();
   for (const operand of [...operandsOf(target), ...operandsOf(where)]) {
@@ -37,7 +31,7 @@ export async function compileQuestion(cache: TableCache, resolved: ResolvedQuest
       continue;
     }
     const index =
-      indexes.get(operand.text) ?? new WindowIndex(operand, await aggregateRows(cache, operand), entityRows.count);
+      indexes.get(operand.text) ?? new WindowIndex(operand, await aggregateRows(cache, operand), starts.length);
     indexes.set(operand.text, index);
     readers.set(operand, (row, moment, now) => index.value(row, moment, now));
   }
@@ -49,26 +43,9 @@ export async function compileQuestion(cache: TableCache, resolved: ResolvedQuest
   };
   return {
     resolved,
-    entityRows,
+    starts,
     windows,
     target: plan.ranking ? list : isOperand(target) ? readerOf(target) : compileCondition(target, readerOf),
     where: where && compileCondition(where, readerOf),
   };
-}
-
-/** The entities that exist and pass `where` at a time; for a row's own column, the rows from then on, each at its own time. */
-export function casesAt(
-  plan: QuestionPlan,
-  { count, times }: TableRows,
-  where: Test | undefined,
-  time: number,
-): ForecastCase[] {
-  const ownTimes = plan.ownColumns.length > 0 ? times : undefined;
-  const cases: ForecastCase[] = [];
-  for (let row = 0; row < count; row++) {
-    const own = ownTimes ? ownTimes[row] : time;
-    const isThere = ownTimes ? own >= time : !(times && times[row] > time);
-    if (isThere && (!where || where(row, own, own) === true)) cases.push({ row, time: own });
-  }
-  return ownTimes ? cases.sort((a, b) => a.time - b.time) : cases;
 }

@@ -5,7 +5,7 @@ import { splitKindOf } from "../ingest/fields/splits.ts";
 import { singular } from "../ingest/inference/name-hints.ts";
 import type { FileSample } from "../ingest/inference/sample-file.ts";
 import type { ColumnRef } from "../ingest/options.ts";
-import { normalizeName } from "../ingest/sources/source-columns.ts";
+import { nameFinder, normalizeName } from "../ingest/sources/source-columns.ts";
 import type { TableCache } from "./table-cache.ts";
 
 export interface FileColumn {
@@ -97,10 +97,11 @@ export function exampleColumns(cache: TableCache, sample: FileSample, question?:
     throw invalidData(
       `${file}: a table of examples needs a header, which names its key, its time, its target and perhaps its "split".`,
     );
+  const find = nameFinder(header);
   const all = header.map(
     (name, at): FileColumn => ({
       name: name.trim(),
-      ref: isUnordered ? name : at,
+      ref: isUnordered || (name.trim() !== "" && find(name.trim()).length === 1) ? name : at,
       cells: (sample.columns[at] ?? []).filter(Boolean).slice(0, 100),
     }),
   );

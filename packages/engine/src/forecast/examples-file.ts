@@ -75,7 +75,9 @@ export async function readExamplesFile(
   const sample = await sampleFile(file, {}, 0, session);
   if (sample.columns.every((cells) => !cells?.length)) throw invalidData(`${file.name}: there are no examples in it.`);
   const columns = exampleColumns(cache, sample, question);
-  const { format } = sample;
+  const format = { ...sample.format, header: true };
+  // Those of the sample are about columns that may not be read.
+  session.notes.clear();
   const found = { rows: [] as number[] };
   const splits: (SplitName | undefined)[] = [];
   const time = columns.time && timeField(columns.time.ref, format, session.notes);

@@ -128,7 +128,9 @@ function splitByColumn(
   const parts = { train: of("train"), validation: of("validation"), test: of("test") };
   if (parts.train.length === 0)
     throw invalidData(`${name}: there are no training examples. Give some rows with targets the split "train".`);
-  const starts = { validationFrom: parts.validation[0]?.time, testFrom: parts.test[0]?.time };
+  const testFrom = parts.test[0]?.time;
+  const validationFrom = parts.validation[0]?.time;
+  const starts = { validationFrom: validationFrom > testFrom ? undefined : validationFrom, testFrom };
   if (
     (["validationFrom", "testFrom"] as const).some((key) => request[key] !== undefined && request[key] !== starts[key])
   )

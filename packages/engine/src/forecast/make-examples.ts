@@ -1,6 +1,7 @@
 import { type ResolvedQuestion, resolveQuestion, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../checks/errors.ts";
 import type { CompiledQuestion } from "./compiled-question.ts";
+import { danglingNotes, unlistedWarnings } from "./entities.ts";
 import type { ForecastExampleOptions, ForecastExamples, SplitRequest } from "./forecast-examples.ts";
 import { givenExamples } from "./given-examples.ts";
 import { joinNotes, unknownValueWarnings } from "./question-notes.ts";
@@ -29,6 +30,13 @@ function splitWarnings({ question, train, validation, test }: ForecastExamples):
   ];
 }
 
+function askedExamples(cache: TableCache, compiled: CompiledQuestion, request: SplitRequest): ForecastExamples {
+  const { plan, entity, where } = compiled.resolved;
+  const made = (plan.horizon === undefined ? rowExamples : windowExamples)(compiled, request, cache.moments);
+  const warnings = where || plan.ranking ? [] : unlistedWarnings(cache, entity);
+  return { ...made, notes: [...danglingNotes(entity, compiled.starts), ...made.notes], warnings };
+}
+
 /** The examples that a question makes, or that a file gives. */
 export async function makeExamples(
   cache: TableCache,
@@ -45,11 +53,10 @@ export async function makeExamples(
   cache.checkOneTimeScale();
   const compiled = resolved && (await compile(resolved));
   const valueWarnings = resolved ? await unknownValueWarnings(cache, resolved) : [];
-  const make = resolved?.plan.horizon === undefined ? rowExamples : windowExamples;
   try {
     const made =
       path === undefined
-        ? make(compiled as CompiledQuestion, request, cache.moments)
+        ? askedExamples(cache, compiled as CompiledQuestion, request)
         : await givenExamples(cache, path, compiled, request);
     const notes = [...(resolved ? joinNotes(resolved) : []), ...made.notes];
     return { ...made, notes, warnings: [...valueWarnings, ...made.warnings, ...splitWarnings(made)] };

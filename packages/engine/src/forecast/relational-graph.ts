@@ -8,7 +8,8 @@ import {
 } from "@hopgraph/gsl";
 import { nonzero, pick } from "../columns/array-ops.ts";
 import type { Graph } from "../graph/graph.ts";
-import { type CompiledQuestion, casesAt, compileQuestion } from "./compiled-question.ts";
+import { type CompiledQuestion, compileQuestion } from "./compiled-question.ts";
+import { casesAt, startTimes } from "./entities.ts";
 import type { ForecastCase, ForecastExampleOptions, ForecastExamples, ForecastTarget } from "./forecast-examples.ts";
 import { makeExamples } from "./make-examples.ts";
 import { splitNotes } from "./split-summary.ts";
@@ -74,7 +75,8 @@ export class RelationalGraph {
   /** The entities that exist and pass WHERE at a time; for a row's own column, the rows from then on, each at its own time. */
   async casesAt(question: QuestionPlan, time: number): Promise<ForecastCase[]> {
     const compiled = question.text === undefined ? undefined : await this.#compiled(question.text);
-    return casesAt(question, await this.rows(question.entity), compiled?.where, time);
+    const starts = compiled?.starts ?? (await startTimes(this.#cache, this.table(question.entity)));
+    return casesAt(question, starts, compiled?.where, time);
   }
 
   /** The target and its aggregates at the moment that is so many horizons before each case. Nothing after a case is read. */

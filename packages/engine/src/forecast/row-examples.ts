@@ -1,7 +1,8 @@
 import { counted, deepFreeze, type QuestionPlan, show } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
 import { readFlag } from "../ingest/fields/label-flags.ts";
-import { type CompiledQuestion, casesAt } from "./compiled-question.ts";
+import type { CompiledQuestion } from "./compiled-question.ts";
+import { casesAt } from "./entities.ts";
 import type { ForecastCase, ForecastExample, ForecastExamples, SplitRequest } from "./forecast-examples.ts";
 import type { MomentFormat } from "./moment-format.ts";
 import { splitByTime } from "./time-splits.ts";
@@ -25,8 +26,8 @@ export function withTargets<Case extends ForecastCase>(
 
 /** An example for each row whose own column is known, at its own time. */
 export function rowExamples(compiled: CompiledQuestion, request: SplitRequest, format: MomentFormat): ForecastExamples {
-  const { resolved, entityRows, where } = compiled;
-  const cases = casesAt(resolved.plan, entityRows, where, Number.NEGATIVE_INFINITY);
+  const { resolved, starts, where } = compiled;
+  const cases = casesAt(resolved.plan, starts, where, Number.NEGATIVE_INFINITY);
   const { question, examples } = withTargets(compiled, cases);
   if (examples.length === 0) {
     const cause = cases.length > 0 ? `has a value for ${question.targetName}` : where ? "passes WHERE" : "has a time";

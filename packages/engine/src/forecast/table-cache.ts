@@ -8,6 +8,7 @@ import {
   type TableRef,
 } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
+import type { TableReadSettings } from "../ingest/read-settings.ts";
 import { scaleConflicts } from "../ingest/table-times.ts";
 import type { GraphStore } from "../stores/store.ts";
 import { holdsDates, MomentFormat } from "./moment-format.ts";
@@ -60,6 +61,10 @@ export class TableCache implements RelationalSchema {
     const verticesOf = (type: string): Promise<VertexRows> =>
       once(this.#vertices, type, () => readVertices(this.store, type));
     return once(this.#rows, table, () => readRows(this.store, table, verticesOf));
+  }
+
+  readingOf({ of, type }: TableRef): TableReadSettings {
+    return this.store.readings[of][type];
   }
 
   /** A forecast compares the times of all tables. */

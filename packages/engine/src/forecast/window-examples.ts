@@ -1,6 +1,7 @@
 import { counted, show, withCommas } from "@hopgraph/gsl";
 import { invalidData, limitExceeded } from "../checks/errors.ts";
-import { type CompiledQuestion, casesAt } from "./compiled-question.ts";
+import type { CompiledQuestion } from "./compiled-question.ts";
+import { casesAt } from "./entities.ts";
 import type { ForecastExample, ForecastExamples, SplitRequest } from "./forecast-examples.ts";
 import type { MomentFormat } from "./moment-format.ts";
 import { type TargetSpan, windowMoments } from "./window-moments.ts";
@@ -35,7 +36,7 @@ export function windowExamples(
   request: SplitRequest,
   format: MomentFormat,
 ): ForecastExamples {
-  const { resolved, entityRows, target, where } = question;
+  const { resolved, starts, target, where } = question;
   const { plan, entity } = resolved;
   const moments = windowMoments(targetSpan(question), plan.horizon as number, request, format);
   const notes: string[] = [];
@@ -46,8 +47,8 @@ export function windowExamples(
     const groups: ForecastExample[][] = [];
     let total = 0;
     for (const time of times.toReversed()) {
-      if (total >= MOST_EXAMPLES || groups.length * entityRows.count >= MOST_TRIALS) {
-        const size = `${counted(entityRows.count, "row")} of ${show(entity.name)} at ${counted(times.length, "moment")}`;
+      if (total >= MOST_EXAMPLES || groups.length * starts.length >= MOST_TRIALS) {
+        const size = `${counted(starts.length, "row")} of ${show(entity.name)} at ${counted(times.length, "moment")}`;
         if (isHeldOut) throw limitExceeded(`${size} are too many to hold out. Use a longer window, or later splits.`);
         notes.push(
           `${size} are too many to train on, so only the latest ${withCommas(groups.length)} moments are used.`,
@@ -55,7 +56,7 @@ export function windowExamples(
         break;
       }
       const examples: ForecastExample[] = [];
-      for (const { row } of casesAt(plan, entityRows, where, time)) {
+      for (const { row } of casesAt(plan, starts, where, time)) {
         const value = target(row, time, Number.POSITIVE_INFINITY);
         if (value === undefined) unknown++;
         else examples.push({ row, time, target: value });
