@@ -67,6 +67,10 @@ export class TableCache implements RelationalSchema {
     return this.store.readings[of][type];
   }
 
+  headerOf(table: TableRef): readonly string[] {
+    return this.readingOf(table).header ?? [];
+  }
+
   /** A forecast compares the times of all tables. */
   checkOneTimeScale(): void {
     const [conflict] = scaleConflicts(this.schema, this.store.readings);

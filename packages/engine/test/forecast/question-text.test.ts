@@ -121,6 +121,12 @@ test("the builder gives text, and that text's plan", async () => {
   expect((await planOf(q.predict(list, { top: 3 }).forEach("customer"))).ranking.top).toBe(3);
 });
 
+test("a column that the manifest leaves out is told from one that the table lacks", async () => {
+  await using own = await openShop({ "products.csv": "sku,department,tags,brand\n0,DELI,a,b\n" });
+  const predict = `${COUNT} FOR EACH products WHERE brand = 'b'`;
+  await expect(explainQuestion(own, { predict })).rejects.toThrow(/was not loaded. Add it to the "attrs" of "product"/);
+});
+
 test("the builder refuses a mistake when it is made", () => {
   expect(() => q.predict(q.avg("order", "prize", [0, 2])).forEach("customer")).toThrow(/no column "prize".*\^/s);
   expect(() => q.count("order", [0, Number.NaN])).toThrow(/A window is/);

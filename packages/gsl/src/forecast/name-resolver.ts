@@ -131,13 +131,19 @@ export class NameResolver {
   /** A column, a key, the id or the time of the table at the end of a path. */
   member(from: RelationalTable, path: KeyPath, name: NameSyntax, hint = ""): ColumnOperand {
     const table = this.endOf(from, path);
-    const valid = [...new Set(this.#members(table).map((own) => own.name))];
-    const problem = `${show(table.name)} has no column ${show(name.value)}.`;
-    const { type, ...member } =
-      this.findMember(table, name.value) ?? this.refuse(name, `${problem} ${choices(name.value, valid)}${hint}`);
+    const { type, ...member } = this.findMember(table, name.value) ?? this.#refuseColumn(table, name, hint);
     if (type === "list" || type === "vector")
       this.refuse(name, `${show(member.name)} holds a ${type} in each row, and a question takes single values.`);
     return { kind: "column", type, path, table, ...member };
+  }
+
+  #refuseColumn(table: RelationalTable, name: NameSyntax, hint: string): never {
+    const valid = choices(name.value, [...new Set(this.#members(table).map((own) => own.name))]);
+    const unloaded = this.graph.headerOf(table).find((own) => own.trim().toLowerCase() === name.value.toLowerCase());
+    if (unloaded === undefined)
+      this.refuse(name, `${show(table.name)} has no column ${show(name.value)}. ${valid}${hint}`);
+    const remedy = `Add it to the "attrs" of ${show(table.type)} in the manifest.`;
+    return this.refuse(name, `The column ${show(unloaded)} of ${show(table.name)} was not loaded. ${remedy} ${valid}`);
   }
 
   timeOf(from: RelationalTable, path: KeyPath): ColumnOperand {

@@ -11,6 +11,8 @@ export interface RelationalSchema {
   readonly tables: readonly RelationalTable[];
   /** Whether times are epoch milliseconds. */
   readonly hasDates: boolean;
+  /** All the columns of a table's source, loaded or not. */
+  headerOf(table: RelationalTable): readonly string[];
 }
 
 /** Keys to follow one after another, from a row to the row that it names. */
