@@ -1,5 +1,4 @@
 import { counted, type QuestionPlan, type RelationalTable, show, withCommas } from "@hopgraph/gsl";
-import type { TableReadSettings } from "../ingest/read-settings.ts";
 import type { Test } from "./conditions.ts";
 import type { ForecastCase } from "./forecast-examples.ts";
 import type { TableCache } from "./table-cache.ts";
@@ -11,16 +10,13 @@ function isBlank(column: TableColumn, row: number): boolean {
   return Number.isNaN(column.values[column.kind === "vector" ? row * column.size : row]);
 }
 
-const addedOf = (cache: TableCache, table: RelationalTable): { count: number; ids: readonly string[] } | undefined =>
-  (cache.readingOf(table) as TableReadSettings & { added?: { count: number; ids: readonly string[] } }).added;
-
 /** When each row of a table begins to exist. It is NaN for a vertex that only a dangling key names, which is no row of it. */
 export async function startTimes(cache: TableCache, table: RelationalTable): Promise<Float64Array> {
   const { times, count, columns, rowOf } = await cache.rows(table);
   if (times) return times;
   const starts = new Float64Array(count).fill(Number.NEGATIVE_INFINITY);
   // An update may have brought its row since.
-  for (const row of addedOf(cache, table)?.ids.map(rowOf) ?? [])
+  for (const row of cache.readingOf(table).added?.ids.map(rowOf) ?? [])
     if (row >= 0 && [...columns.values()].every((column) => isBlank(column, row))) starts[row] = Number.NaN;
   return starts;
 }
@@ -51,7 +47,7 @@ export function danglingNotes({ name }: RelationalTable, starts: Float64Array): 
 
 /** An entity that is known only because a row names it is sure to have that row, even at a moment before it. */
 export function unlistedWarnings(cache: TableCache, table: RelationalTable): string[] {
-  const { count = 0, ids = [] } = addedOf(cache, table) ?? {};
+  const { count = 0, ids = [] } = cache.readingOf(table).added ?? {};
   const isFromEdges = cache.readingOf(table).isFromEdges === true;
   if (table.time !== undefined || (!isFromEdges && count === ids.length)) return [];
   const which = isFromEdges ? "The ids" : `${withCommas(count - ids.length)} ids`;

@@ -2,8 +2,8 @@ import { listOf, optionsOf, refuse } from "../arguments.ts";
 import { show } from "../errors.ts";
 import type { EdgeName, GraphTypes, NodeName } from "../graph-types.ts";
 import type { AttrType } from "../schema.ts";
-import { printQuestion } from "./print-question.ts";
-import type { NameSyntax, QuestionSyntax } from "./question-syntax.ts";
+import { Question } from "./question.ts";
+import type { NameSyntax } from "./question-syntax.ts";
 import { conditionSyntax, QuestionCondition, QuestionValue } from "./question-terms.ts";
 import type { WindowUnit } from "./resolve-aggregate.ts";
 
@@ -36,46 +36,6 @@ interface AggregateOptions<G extends GraphTypes, T> {
 
 function nameOf(value: unknown): NameSyntax {
   return typeof value === "string" ? { value, offset: 0 } : refuse(`Expected a name, got ${show(value)}.`);
-}
-
-/**
- * A question that has been checked against its graph. `String(question)` is its `PREDICT` text.
- *
- * @example
- * const q = questionBuilder(g);
- * const spend = q.predict(q.sum("orders", "price", [0, 28])).forEach("customers");
- * console.log(String(spend)); // PREDICT SUM(orders.price, 0, 28) FOR EACH customers
- */
-export class Question {
-  readonly #syntax: QuestionSyntax;
-  readonly #check: (text: string) => unknown;
-
-  /** @internal */
-  constructor(syntax: QuestionSyntax, check: (text: string) => unknown) {
-    this.#syntax = syntax;
-    this.#check = check;
-    check(this.toString());
-  }
-
-  /** Only the entities whose past passes. Several calls must all hold. */
-  where(condition: QuestionCondition): Question {
-    const { where } = this.#syntax;
-    const added = conditionSyntax(condition);
-    return new Question(
-      { ...this.#syntax, where: where ? { kind: "and", offset: 0, parts: [where, added] } : added },
-      this.#check,
-    );
-  }
-
-  /** Its `PREDICT` text. */
-  toString(): string {
-    return printQuestion(this.#syntax);
-  }
-
-  /** Its `PREDICT` text. */
-  toJSON(): string {
-    return this.toString();
-  }
 }
 
 /**
