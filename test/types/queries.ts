@@ -139,3 +139,11 @@ windows.windowAggregate("buy", { aggregates: [{ sum: "cost" }] });
 windows.windowAggregate("buy", { aggregates: ["sum"] });
 // @ts-expect-error: months differ in length
 windows.windowAggregate("buy", { windows: ["1 month"] });
+
+await using tables = await graph()
+  .node("line", { source: { sqlite: "shop.db", table: "lines" }, id: ["order", "n"], attrs: { due: "date" } })
+  .node("visit", { source: { duckdb: "shop.duckdb", query: "FROM visits" }, id: false })
+  .load();
+(await tables.lookup("line", ["7|2"])).attrs.due.values satisfies BigInt64Array;
+// @ts-expect-error: a source has a table or a query
+graph().node("line", { source: { sqlite: "shop.db" } });

@@ -2,7 +2,7 @@ import type { EdgeName, GraphTypes, Id, NodeName } from "@hopgraph/gsl";
 import type { FormatOptions, TableSource } from "../ingest/options.ts";
 
 /**
- * Rows for one type: files, an Arrow table, an array, or a table or query in PostgreSQL. Columns go by the names that they
+ * Rows for one type: files, an Arrow table, an array, or a table or query in a database. Columns go by the names that they
  * had when the type was loaded, or by `id`, `src`, `dst`, `label`, `weight`, `time`, `split` and the names of the
  * attributes.
  *

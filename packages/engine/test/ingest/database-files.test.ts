@@ -68,6 +68,7 @@ describe.each(["sqlite", "duckdb"])("%s", async (kind) => {
     [() => ({ [kind]: path, query: "SELECT nope FROM users" }), /the query of v in .* cannot be read.*nope/],
     [() => ({ [kind]: path, query: "DELETE FROM visits" }), "one SELECT"],
     [() => ({ [kind]: path, query: "SELECT 1; SELECT 2" }), "one SELECT"],
+    [() => ({ [kind]: path, query: "SELECT error('it ran'); SELECT 2" }), /^(?!.*it ran).*one SELECT/],
     [() => ({ [kind]: path, query: "SELECT 1); SELECT (2" }), "one SELECT"],
     [() => ({ [kind]: path, query: "SELECT mail, note FROM visits" }), 'row 2, column "mail": the id is empty'],
   ])("refuses a mistaken source: %#", async (source, message) => {

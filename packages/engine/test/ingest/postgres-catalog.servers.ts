@@ -2,7 +2,7 @@ import { inspect } from "node:util";
 import { expect, inject, test } from "vitest";
 import { pairsOf, verticesOf } from "../../../../test/support/loaded-rows.ts";
 import { postgresSchema } from "../../../../test/support/postgres-schema.ts";
-import { graph } from "../../src/index.ts";
+import { graph, openGraph } from "../../src/index.ts";
 import { readCatalog } from "../../src/ingest/sources/catalog.ts";
 import { keysOf, SHOP_KEYS, SHOP_SQL, shopFrom, shopFromCsv } from "./shop-tables.ts";
 
@@ -58,6 +58,17 @@ test("rows have the same numbers in every read, though an index or workers could
       .load();
     expect(await pairsOf(g, "e")).toEqual([...(await verticesOf(g, "v")).attrs.k.entries()]);
   }
+});
+
+test.each(["postgres", "redis"])("%s keeps which attributes are dates, and the name of their table", async (store) => {
+  await using loaded = await graph()
+    .node("v", { source: { url: shop.url, table: `${shop.schema}.users` }, attrs: { born: "date" } })
+    .load();
+  const place = `${inject("servers")[store].url}?graph=${other.schema}`;
+  await loaded.save(place);
+  await using g = await openGraph(place);
+  expect(g.schema.nodes.v.attrs.born).toMatchObject({ type: "int", isDate: true });
+  expect(g.newestStore().readings.nodes.v.table).toBe("users");
 });
 
 test("a catalog that cannot be read does not give the password away", async () => {

@@ -38,8 +38,9 @@ async function findRelation(file: DuckDbFile, { table, query }: DatabaseFileSour
     return { table: own, from: `${quoteName(database)}.${qualifiedName(schema, own)}`, isComputed: isView };
   }
   const select = query.replace(TRAILING_SEMICOLONS, "");
-  // `prepare` runs nothing and takes only one complete statement, which then cannot close the parentheses around it.
-  (await file.connection.prepare(select)).destroySync();
+  // This only parses. One complete statement cannot close the parentheses around it, in which only a SELECT is valid.
+  if ((await file.connection.extractStatements(select)).count !== 1)
+    throw invalidData(`${name} cannot be read. ${ONE_SELECT}`);
   return { from: `(${select}\n)`, isComputed: true };
 }
 
@@ -49,7 +50,7 @@ export async function openDuckDb(file: DuckDbFile, source: DatabaseFileSource, n
     if (cause instanceof HopgraphError || cause instanceof InvalidCellError) throw cause;
     const problem = firstLineOf(cause);
     const isOutside = /^Permission|extension/i.test(problem);
-    const ofQuery = source.query === undefined ? "" : ` ${ONE_SELECT}`;
+    const ofQuery = source.query === undefined || problem === FAILED_MIDWAY ? "" : ` ${ONE_SELECT}`;
     const remedy = isOutside ? " A DuckDB source can read no other file and load no extension." : ofQuery;
     throw invalidData(`${name} cannot be read: ${problem}.${remedy}`, { cause });
   }
