@@ -12,7 +12,7 @@ import { dropDuplicateEdges } from "./duplicate-edges.ts";
 import { dataFieldParsers } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
-import { keyCells, keyColumns } from "./fields/keys.ts";
+import { keyColumns } from "./fields/keys.ts";
 import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
 import type { LoadSession } from "./sources/load-session.ts";
@@ -77,8 +77,8 @@ function endpointsField(
           return [];
         }
         for (const part of parts) ids.clearMissingEnds(part, spec.format.missing);
-        const cells = keyCells(parts, ids.isDeclared);
         const unknown = table === undefined ? "add" : spec.unknownNodes;
+        const cells = ids.cellsOf(parts, unknown === "add");
         if (spec.unknownNodes === "skip" || spec.emptyEnds) readNullableIds(ids, cells, unknown, out);
         else ids.read(cells, unknown, out);
         const isUnknown = (index: number, i: number): boolean => index === MASKED && !cells.isEmpty(i);

@@ -8,7 +8,7 @@ import type { AttrSpec, JoinSpec, NodeSpec } from "./check-manifest.ts";
 import { dataFieldParsers, type ParsedColumns } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
-import { keyCells, keyColumns } from "./fields/keys.ts";
+import { keyColumns } from "./fields/keys.ts";
 import { maskEntries } from "./fields/splits.ts";
 import type { ColumnRef, SplitMasks } from "./options.ts";
 import { addedVertices, readSettingsOf, type TableReadSettings } from "./read-settings.ts";
@@ -20,7 +20,7 @@ function uniqueIdField(spec: NodeSpec, ids: VertexIdResolver): FieldParser {
     columns: keyColumns(spec.id),
     readsIds: true,
     read(parts) {
-      const cells = keyCells(parts, ids.isDeclared);
+      const cells = ids.cellsOf(parts);
       const first = ids.index.size;
       const indices = new Int32Array(cells.count);
       ids.read(cells, "add", indices);
@@ -79,7 +79,7 @@ async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSes
     columns: keyColumns(spec.id),
     readsIds: true,
     read(parts) {
-      const cells = keyCells(parts, ids.isDeclared);
+      const cells = ids.cellsOf(parts);
       ids.clearMissing(cells, spec.format.missing);
       const indices = new Int32Array(cells.count);
       ids.read(cells, "add", indices);

@@ -46,7 +46,7 @@ function textIds(columns: readonly ColumnRef[], isVerbatim: boolean, notes?: Set
   return {
     columns,
     read(parts) {
-      const cells = keyCells(parts, isVerbatim);
+      const cells = keyCells(parts, isVerbatim, notes);
       checkIdCells(cells);
       for (let i = 0; i < cells.count; i++) {
         if (notes) {

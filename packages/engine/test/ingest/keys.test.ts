@@ -38,6 +38,11 @@ test("a composite key is its parts between bars, and is empty if any part is", a
   await expect(withLines({ unknownNodes: "add" })).rejects.toThrow('row 4, column "o|l": the id is empty');
 });
 
+test("a part that looks like a missing value gets a note", async () => {
+  await using g = await withLines({}, { source: file(`${LINES}9,NA,1\n`) });
+  expect(g.summary.notes).toContainEqual(expect.stringContaining('column "line": "NA" was read as an id'));
+});
+
 test("different parts never give one id", async () => {
   const part = fc.string({ unit: fc.constantFrom("|", "\\", "é"), minLength: 1, maxLength: 3 });
   const rows = fc.uniqueArray(fc.tuple(part, part), { minLength: 1, size: "large", selector: JSON.stringify });

@@ -66,11 +66,7 @@ export function dateField(column: ColumnRef, format: FormatOptions, notes: Set<s
     return true;
   });
   return {
-    columns: field.columns,
-    read(chunk) {
-      if (chunk[0].first === 0) numbers.startFile();
-      field.read(chunk);
-    },
+    ...numbers.followingFiles(field),
     finish(rows) {
       const times = field.finish(rows).column;
       const order = dates.finish(times.values as Float64Array, note);

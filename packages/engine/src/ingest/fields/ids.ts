@@ -5,6 +5,7 @@ import { emptyIdIndex, type IntIdIndex, TextIdIndex, type VertexIdIndex } from "
 import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
 import { hasZeroFraction, readInteger, readSmallIntegers } from "../cells/integers.ts";
 import { checkNotMissingInteger, checkNotRounded, noteDoubtfulId } from "./doubtful-ids.ts";
+import { keyCells } from "./keys.ts";
 
 export function checkIdCells(cells: CellChunk): void {
   for (let i = 0; i < cells.count; i++) {
@@ -56,6 +57,11 @@ export class VertexIdResolver {
   /** Whether 7.0 was read as 7 before the ids turned out to be text, in which they are two ids. */
   get hasLostSpellings(): boolean {
     return this.#hasReadFractions && this.#index.idType === "text";
+  }
+
+  /** The ids in the columns of a key. `adds` says whether the unknown ones will become vertices. */
+  cellsOf(parts: readonly CellChunk[], adds = true): CellChunk {
+    return keyCells(parts, this.isDeclared, adds ? this.notes : undefined);
   }
 
   /** Empties the cells that hold a marker of a missing value, unless it is the id of a vertex. */

@@ -2,7 +2,7 @@ import { GrowableArray } from "../../columns/growable.ts";
 import { CellChunk } from "../cells/cells.ts";
 import { hasZeroFraction, MINUS, readInteger, ZERO } from "../cells/integers.ts";
 import type { ColumnRef, KeyRef } from "../options.ts";
-import { checkNotRounded } from "./doubtful-ids.ts";
+import { checkNotRounded, noteDoubtfulId } from "./doubtful-ids.ts";
 
 const BAR = 124;
 const BACKSLASH = 92;
@@ -23,9 +23,9 @@ function endOfWholePart(cells: CellChunk, i: number): number {
 
 /**
  * The ids that the columns of a key hold. Those of a composite key are its parts between `|`, with `\` before any `|` or
- * `\` of their own, and are empty if any part is. With `isVerbatim`, 7.0 is not 7.
+ * `\` of their own, and are empty if any part is. With `isVerbatim`, 7.0 is not 7; otherwise doubtful parts go to `notes`.
  */
-export function keyCells(parts: readonly CellChunk[], isVerbatim: boolean): CellChunk {
+export function keyCells(parts: readonly CellChunk[], isVerbatim: boolean, notes?: Set<string>): CellChunk {
   if (parts.length === 1) return parts[0];
   const [{ count, origin, first }] = parts;
   const text = new GrowableArray<Uint8Array>(Uint8Array);
@@ -38,6 +38,7 @@ export function keyCells(parts: readonly CellChunk[], isVerbatim: boolean): Cell
       const cells = parts[part];
       if (cells.isList(i)) throw cells.errorAt(i, "this is a list, where one part of an id is expected.");
       if (!isVerbatim) checkNotRounded(cells, i);
+      if (!isVerbatim && notes) noteDoubtfulId(cells, i, notes);
       if (part > 0) text.push(BAR);
       const end = isVerbatim ? cells.ends[i] : endOfWholePart(cells, i);
       for (let at = cells.starts[i]; at < end; at++) {

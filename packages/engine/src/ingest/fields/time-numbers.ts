@@ -1,5 +1,6 @@
 import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells.ts";
 import { likelyUnit, type TimeUnit, UNIT_NAMES } from "../cells/time-units.ts";
+import type { FieldParser } from "./field-parser.ts";
 import { describeScale, isWeakUnit, NO_SPAN, scalesDiffer, type TimeSpan } from "./time-scales.ts";
 
 /** A counter that passes through two units' ranges has more of its values than this between them. */
@@ -73,8 +74,15 @@ export class TimeNumbers {
     return this.#files[0]?.first;
   }
 
-  startFile(): void {
-    this.#current = undefined;
+  /** The parser that adds to these numbers, made to tell them where each file starts. */
+  followingFiles(field: FieldParser): FieldParser {
+    return {
+      columns: field.columns,
+      read: (chunk) => {
+        if (chunk[0].first === 0) this.#current = undefined;
+        field.read(chunk);
+      },
+    };
   }
 
   add(time: number, cells: CellChunk, i: number): void {

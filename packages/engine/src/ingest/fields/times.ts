@@ -174,11 +174,7 @@ export function timeField(
 
   const field = denseField<Float64Array>([column], Float64Array, 1, readRow, readWholeChunk);
   return {
-    columns: field.columns,
-    read(chunk) {
-      if (chunk[0].first === 0) numbers.startFile();
-      field.read(chunk);
-    },
+    ...numbers.followingFiles(field),
     finish(rows) {
       const finished = field.finish(rows);
       const order = dates.finish(finished.column.values as Float64Array, note, joinsDates ? existing.range : undefined);

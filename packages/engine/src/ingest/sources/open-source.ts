@@ -23,8 +23,6 @@ import { openSqlite } from "./sqlite/read-sqlite.ts";
 import { firstLines, openText } from "./text-file.ts";
 import { typedOrigin } from "./typed-values.ts";
 
-export { isPaths };
-
 /** The name of a source in messages. */
 export function describeSource(source: TableSource, type: string): string {
   if (isPaths(source)) return [source].flat().map(pathOf).join(" or ");
