@@ -144,6 +144,6 @@ await using tables = await graph()
   .node("line", { source: { sqlite: "shop.db", table: "lines" }, id: ["order", "n"], attrs: { due: "date" } })
   .node("visit", { source: { duckdb: "shop.duckdb", query: "FROM visits" }, id: false })
   .load();
-(await tables.lookup("line", ["7|2"])).attrs.due.values satisfies BigInt64Array;
+(await tables.lookup("line", ["7|2"])).attrs.due.type satisfies "int";
 // @ts-expect-error: a source has a table or a query
 graph().node("line", { source: { sqlite: "shop.db" } });

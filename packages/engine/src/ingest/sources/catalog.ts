@@ -42,7 +42,7 @@ export interface CatalogTable {
 }
 
 /** The database that a URL or a path names, or undefined if it names none. A file is known by its first bytes. */
-export async function databaseAt(place: string | URL, folder = process.cwd()): Promise<DatabasePlace | undefined> {
+async function databaseAt(place: string | URL, folder: string): Promise<DatabasePlace | undefined> {
   if (isPostgresUrl(place)) return { url: place };
   const kind = await databaseKindOf(resolve(folder, pathOf(place)));
   return kind && (kind === "sqlite" ? { sqlite: place } : { duckdb: place });
