@@ -69,6 +69,8 @@ describe("a folder with every hard kind of key", async () => {
     expect([staff.time, staff.attrs]).toEqual(["hired_on", { born: "date" }]);
     expect([customer.time, customer.attrs]).toEqual([undefined, { country: "string" }]);
     expect(order_line.attrs).toEqual({ line_no: "int", quantity: "int" });
+    expect(manifest.nodes.tag.attrs).toEqual({ name: "string" });
+    expect(notes).toContain("These look like keys, but fit no table, and are kept as categories: orders.store_id.");
     expect(manifest.edges.order_dest.time).toBe("ordered_at");
     expect(notes.join("\n")).toMatch(/"last_seen": by its name it is written after.*"updated_at": by its name/s);
     expect(JSON.stringify(manifest)).not.toMatch(/"(?:label|weight|split)"|tasks/);
@@ -162,6 +164,16 @@ describe("keys are inferred", () => {
       ["logins.user_id users", "profiles.user_id users", "user_roles.role_id roles", "user_roles.user_id users"],
     ],
     [
+      "under bare names, but not from a rank",
+      {
+        "doctor.csv": ids("id,age"),
+        "diagnoses.csv": ids("id,size"),
+        "orders.csv": events("id,at,doctor,second_doctor,diagnosis_id", 20, 20, 20),
+        "steps.csv": events("id,at,order_id,sort_order", 90, 12),
+      },
+      ["orders.diagnosis_id diagnoses", "orders.doctor doctor", "orders.second_doctor doctor", "steps.order_id orders"],
+    ],
+    [
       "and not from copies of a parent's columns",
       {
         "customers.csv": table("id,email,address", 20, (i) => [i + 1, `${word(i)}@x.org`, `${i} High Street`]),
@@ -237,6 +249,29 @@ describe("the shape", () => {
     await expect(draftManifest(root, { relational: true, edges: join(root, "buys.csv") })).rejects.toThrow(
       /cannot go with/,
     );
+  });
+
+  test("other dates in numbers are dates", async () => {
+    const due = table("user_id,item_id,created_at,due_date", 40, (i) => [
+      1 + (i % 20),
+      1 + (i % 7),
+      day(i),
+      20_240_301 + (i % 9),
+    ]);
+    expect((await draft({ ...parents, "buys.csv": due })).edges.buys.attrs).toEqual({
+      due_date: { type: "date", timeUnit: "yyyymmdd" },
+    });
+  });
+
+  test("an export that comes twice and a stray word are noted, and a row of units is an error", async () => {
+    const row = (i) => [1 + (i % 50), 1 + (i % 10), 1 + (i % 5), day(i % 50), i === 99 ? "about 3" : (i % 50) % 7];
+    const twice = table("id,user_id,item_id,at,total", 100, row);
+    const { notes } = await draft({ ...parents, "buys.csv": twice });
+    expect(notes).toMatch(
+      /not used as ids.*buys\.id.*after 50 rows, the first rows come again.*categories of buys\.total/s,
+    );
+    const users = parents["users.csv"].replace("\n", "\n-,years\n");
+    await expect(draft({ ...parents, "users.csv": users, "buys.csv": twice })).rejects.toThrow(/looks like units/);
   });
 
   test("a repeated id in a table that others refer to is an error", async () => {

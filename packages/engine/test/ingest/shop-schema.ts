@@ -57,7 +57,7 @@ export const SHOP = {
     "id INTEGER PRIMARY KEY, customer_id INTEGER, called_at DATE",
     rows(20, (i) => [i + 1, i === 3 ? 98 : i % 4 ? 1 + pick(i, 30, 3) : null, day(7 * i)]),
   ],
-  tags: ["id INTEGER PRIMARY KEY, popularity INTEGER", rows(5, (i) => [i + 1, i % 2])],
+  tags: ["id INTEGER PRIMARY KEY, name TEXT", rows(5, (i) => [i + 1, word(i)])],
   product_tags: [
     "id INTEGER PRIMARY KEY, sku TEXT REFERENCES products (sku), tag_id INTEGER REFERENCES tags (id)",
     rows(30, (i) => [i + 1, sku(i % 20), 1 + (i % 3)]),

@@ -142,7 +142,7 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   markTextColumns(tables, options.text ?? []);
   for (const table of tables) {
     keepIdsThatLookMissing(table);
-    await readMoreKeys(table, keyCandidates(table).at(0), sampling);
+    await readMoreKeys(table, keyCandidates(table).slice(0, 1), sampling);
   }
   const isPartlyChecked = await areLarge(tables.flatMap(({ parts }) => parts.map(({ file }) => file)));
   const trial = { folder, signal, onProgress, maxRows: isPartlyChecked ? TRIAL_LIMITS.rows : undefined };

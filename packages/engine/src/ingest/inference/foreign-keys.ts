@@ -36,7 +36,7 @@ export const isNamedAfter = (column: ColumnProfile, { entities }: VertexIdSample
  * Whether a column's integers cover the range of the ids as a random sample would. Containment alone is weak evidence:
  * the ids of 600 users are all ids of 9,000 films too.
  */
-function coversIdRange(column: ColumnProfile, { values }: VertexIdSample): boolean {
+export function coversIdRange(column: ColumnProfile, { values }: VertexIdSample): boolean {
   let largest = Number.NEGATIVE_INFINITY;
   let below = 0;
   for (const value of column.distinct) largest = Math.max(largest, Number(value));

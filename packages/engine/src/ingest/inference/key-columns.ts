@@ -17,19 +17,21 @@ const MAX_KEYS = 1_000_000;
 /** Other tables may refer to any id of a long table, and a column that is unique in the sample may not stay so. */
 export async function readMoreKeys(
   table: SampledTable,
-  key: ColumnProfile | undefined,
+  columns: readonly ColumnProfile[],
   session: LoadSession,
 ): Promise<void> {
-  if (!key || table.isWhole || key.extraCellCount > 0) return;
-  const later: string[] = [];
+  const keys = columns.filter(({ extraCellCount }) => extraCellCount === 0);
+  if (table.isWhole || keys.length === 0) return;
+  const later = keys.map((): string[] => []);
   for (const part of table.parts) {
     const known = part.columns.find(Boolean)?.length ?? 0;
-    const room = MAX_KEYS - table.rows - later.length;
+    const room = MAX_KEYS - table.rows - later[0].length;
     if (part.isWhole || room <= 0) continue;
-    const { columns } = await readMore(part, { refs: [key.ref], rows: known + room }, session);
-    for (const cell of columns[0]?.slice(known) ?? []) later.push(cell);
+    const read = await readMore(part, { refs: keys.map(({ ref }) => ref), rows: known + room }, session);
+    for (const [at, cells] of read.columns.entries())
+      for (const cell of cells?.slice(known) ?? []) later[at].push(cell);
   }
-  key.add(later);
+  for (const [at, key] of keys.entries()) key.add(later[at]);
 }
 
 /** Whether it is called `id`, or `user_id` in users.csv. */

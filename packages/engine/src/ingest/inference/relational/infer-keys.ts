@@ -1,5 +1,5 @@
 import type { ColumnProfile } from "../column-profile.ts";
-import { fractionIn } from "../foreign-keys.ts";
+import { coversIdRange, fractionIn } from "../foreign-keys.ts";
 import { idSampleOf } from "../key-columns.ts";
 import {
   EVIDENCE,
@@ -81,6 +81,9 @@ function matchOf(from: Located, to: Located, evidence: number): Match | undefine
   const isUnread = isCertain && ids.isPartial && column.kind === to.column.kind;
   const least = isCertain ? MIN_SHARE[evidence] : Math.max(MIN_SHARE[evidence], MIN_SHARE[EVIDENCE.none]);
   if (share < least && !isUnread) return undefined;
+  // A rank such as add_to_cart_order stays among the lowest ids of the orders.
+  const isBare = column.kind === "integer" && !name.isIdNamed && evidence === EVIDENCE.partial;
+  if (isBare && from.owner.table.isWhole && !coversIdRange(column, ids)) return undefined;
   if (from.owner === to.owner && column.cells.every((cell, row) => cell === to.column.cells[row])) return undefined;
   const isNamedAfter = name.stem === tableStem(to.owner);
   const role = evidence === EVIDENCE.role ? roleFit(name, from.owner, to.owner) : 0;

@@ -20,8 +20,8 @@ export interface KeyName {
   readonly isCount: boolean;
 }
 
-// Without the last "e", "cache" is the singular of "caches" whichever way that is cut.
-const stemOf = (words: readonly string[]): string => words.join("").replace(/e$/, "");
+// Without these endings, "cache" matches "caches" whichever way that is cut, and "diagnosis" matches "diagnoses".
+const stemOf = (words: readonly string[]): string => words.join("").replace(/(?:e|(?<=s)is)$/, "");
 const entityWords = ({ words }: RelatedTable): string[] => words.map(singular);
 
 export const tableStem = (table: RelatedTable): string => stemOf(entityWords(table));

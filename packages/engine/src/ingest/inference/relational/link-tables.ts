@@ -7,6 +7,9 @@ import { tableStem } from "./key-names.ts";
 import { type LikelyId, likelyId } from "./likely-id.ts";
 import { areSameColumns, type RelatedTable, showKey, type TableKey } from "./related-table.ts";
 
+/** Each takes the memory of up to a million cells. */
+const MAX_REREAD_COLUMNS = 8;
+
 async function checkedId(
   own: RelatedTable,
   stems: ReadonlySet<string>,
@@ -15,7 +18,7 @@ async function checkedId(
   if (own.id.length > 1) return undefined;
   const found = own.id.length === 1 ? { column: own.id[0], isWeak: false } : likelyId(own, stems);
   if (!found) return undefined;
-  await readMoreKeys(own.table, found.column, session);
+  await readMoreKeys(own.table, [found.column], session);
   // A column that is unique in the sample may not stay so.
   return own.id.length === 1 || likelyId(own, stems)?.column === found.column ? found : checkedId(own, stems, session);
 }
@@ -38,8 +41,10 @@ function chooseId(own: RelatedTable, likely: LikelyId | undefined, incoming: rea
 /** Gives the tables the keys that they do not declare, and then their ids. */
 export async function linkTables(tables: readonly RelatedTable[], session: LoadSession): Promise<void> {
   // The first rows of a sorted table, or of one that gained a column later, say nothing of some columns.
-  for (const { table } of tables)
-    for (const column of table.columns) if (column.distinct.size <= 1) await readMoreKeys(table, column, session);
+  for (const { table } of tables) {
+    const constant = table.columns.filter(({ distinct }) => distinct.size <= 1);
+    await readMoreKeys(table, constant.slice(0, MAX_REREAD_COLUMNS), session);
+  }
   const stems = new Set(tables.map(tableStem));
   const likely = new Map<RelatedTable, LikelyId | undefined>();
   for (const own of tables) likely.set(own, await checkedId(own, stems, session));

@@ -1,6 +1,7 @@
 import { basename, dirname, sep } from "node:path";
 import { splitKindOf } from "../../fields/splits.ts";
 import type { LoadSession } from "../../sources/load-session.ts";
+import { checkNoRoundedIds, checkNoSecondHeader } from "../check-tables.ts";
 import type { ColumnProfile } from "../column-profile.ts";
 import { bareName, type SampledTable } from "../find-tables.ts";
 import { isOwnId } from "../key-columns.ts";
@@ -105,6 +106,10 @@ export async function relatedFiles(
   const tables = relatedTables(kept);
   await linkTables(tables, session);
   if (!relational && !looksRelational(tables, isLabelGiven)) return undefined;
+  for (const table of kept) {
+    checkNoSecondHeader(table);
+    checkNoRoundedIds(table);
+  }
   if (examples.length > 0) {
     const titles = examples.map(({ title }) => title).join(", ");
     notes.push(

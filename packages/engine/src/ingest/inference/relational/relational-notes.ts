@@ -1,7 +1,10 @@
 import { withCommas } from "@hopgraph/gsl";
+import { repeatedRowsNotes } from "../check-tables.ts";
 import type { ColumnProfile } from "../column-profile.ts";
 import { showNames } from "../infer-columns.ts";
+import { hasIdWord } from "../name-hints.ts";
 import { holdsRowTimes, isClosing, isWrittenLater } from "../time-column.ts";
+import { keyName, tableStem } from "./key-names.ts";
 import { areSameColumns, nameOf, noneMarker, type RelatedTable, showKey, type TableKey } from "./related-table.ts";
 import type { TableColumns } from "./table-columns.ts";
 
@@ -26,6 +29,25 @@ function attributesWhere(tables: ColumnsByTable, test: (column: ColumnProfile, t
 /** Whether 32 bits would change some value by a hundredth or more. */
 const losesCents = ({ distinct }: ColumnProfile): boolean =>
   [...distinct].some((value) => Math.abs(Math.fround(Number(value)) - Number(value)) >= 0.01);
+
+/** Whether all but a very few of its cells are numbers, so that those are more likely mistakes than categories. */
+function hasStrayText({ cells, distinct }: ColumnProfile): boolean {
+  const filled = cells.filter((cell) => distinct.has(cell));
+  const strays = filled.filter((cell) => Number.isNaN(Number(cell))).length;
+  return strays > 0 && strays <= filled.length / 50;
+}
+
+/** The columns that are named as the id of a table that has none. */
+function brokenIds(own: RelatedTable): string[] {
+  const isBroken = (column: ColumnProfile): boolean => {
+    const { stem, isIdNamed } = keyName(column, own);
+    return isIdNamed && hasIdWord(column.words) && ["", tableStem(own)].includes(stem) && !column.isUnique;
+  };
+  const inKeys = own.keys.flatMap(({ columns }) => columns);
+  const found =
+    own.id.length > 0 ? [] : own.table.columns.filter((column) => isBroken(column) && !inKeys.includes(column));
+  return found.map((column) => `${own.name}.${nameOf(column)}`);
+}
 
 /** The notes on what only the user can decide. */
 export function decisionNotes(tables: ColumnsByTable): string[] {
@@ -58,6 +80,17 @@ export function decisionNotes(tables: ColumnsByTable): string[] {
       attributesWhere(tables, (column) => holdsRowTimes(column) && isClosing(column)),
       (list) => `Remove from the manifest any of these dates that is not known when its row is made: ${list}.`,
     ),
+    ...noteOn(
+      all.flatMap(([own]) => brokenIds(own)),
+      (list) =>
+        `These are not used as ids, since some repeat or are empty: ${list}. Remove any row that is there twice.`,
+    ),
+    ...all.flatMap(([{ id, name, table }]) => (id.length === 0 ? repeatedRowsNotes({ ...table, title: name }) : [])),
+    ...noteOn(
+      attributesWhere(tables, (column, type) => type === "string" && !hasIdWord(column.words) && hasStrayText(column)),
+      (list) =>
+        `A few cells that are not numbers make categories of ${list}. Correct them, or list them in format.missing.`,
+    ),
     ...all.flatMap(([, { decisions }]) => decisions),
   ];
 }
@@ -84,6 +117,10 @@ export function otherNotes(tables: ColumnsByTable, added: ReadonlyMap<RelatedTab
       keysWhere(tables, ({ references, target }) => !areSameColumns(references, target.id)),
       (list) =>
         `These keys refer to a column that is not the id, so they lead to its row by way of a vertex for each value: ${list}.`,
+    ),
+    ...noteOn(
+      attributesWhere(tables, ({ words }, type) => type === "string" && hasIdWord(words)),
+      (list) => `These look like keys, but fit no table, and are kept as categories: ${list}.`,
     ),
     ...noteOn(
       linked.size > 0 ? all.filter((own) => !linked.has(own)).map(({ name }) => name) : [],

@@ -1,4 +1,4 @@
-import { likelyUnit } from "../../cells/time-units.ts";
+import { likelyUnit, type TimeUnit } from "../../cells/time-units.ts";
 import type { AttrOptions, TableOptions } from "../../options.ts";
 import { followsLabel } from "../amount-leaks.ts";
 import { type AttrTypeGuess, hasRepeatedValues, inferAttrType } from "../attribute-type.ts";
@@ -36,13 +36,19 @@ interface TableUse {
 }
 
 const WRITTEN_LATER = "by its name it is written after the row is made, and would show a model the future";
+const MAX_LOOKUP_ROWS = 1000;
 const BARCODE = /\b(?:upc|ean|gtin|isbn|barcode|sku)$/;
 /** Whole numbers beyond this lose digits as a `float`. */
 const MAX_EXACT_FLOAT = 2 ** 24;
 
+/** The unit in which all its first numbers are dates, if there is one. Years stay numbers. */
+function unitOf({ distinct }: ColumnProfile): TimeUnit | undefined {
+  const [unit, ...others] = new Set([...distinct].slice(0, 200).map((cell) => likelyUnit(Number(cell))));
+  return others.length > 0 || unit === "year" ? undefined : unit;
+}
+
 /** As a key to a calendar does. */
-const spellsDates = ({ kind, cells }: ColumnProfile): boolean =>
-  kind === "date" || cells.slice(0, 200).every((cell) => likelyUnit(Number(cell)) === "yyyymmdd");
+const spellsDates = (column: ColumnProfile): boolean => column.kind === "date" || unitOf(column) === "yyyymmdd";
 
 function numberType(column: ColumnProfile, own: RelatedTable): AttrTypeGuess {
   // As if it were long, a table keeps a column that has only one value so far.
@@ -54,6 +60,10 @@ function numberType(column: ColumnProfile, own: RelatedTable): AttrTypeGuess {
   return isFractional && fits() ? { type: "float" } : guess;
 }
 
+/** Whether a table only gives names to ids, as one of genres does. Questions then choose its rows by name. */
+const isLookup = ({ table, id }: RelatedTable): boolean =>
+  id.length === 1 && table.columns.length === 2 && table.isWhole && table.rows <= MAX_LOOKUP_ROWS;
+
 /** Questions name columns and compare their values, so each stays whole and under its own name. */
 function attributeType(column: ColumnProfile, own: RelatedTable): AttrTypeGuess {
   const { kind, words, loadError, isText, isRowNumber } = column;
@@ -61,9 +71,12 @@ function attributeType(column: ColumnProfile, own: RelatedTable): AttrTypeGuess 
   if (isRowNumber) return "it numbers the rows";
   if (holdsRowTimes(column) && isWrittenLater(column)) return WRITTEN_LATER;
   if (kind === "date") return { type: "date" };
+  const timeUnit = column.isNumeric && holdsRowTimes(column) ? unitOf(column) : undefined;
+  if (timeUnit) return { type: "date", timeUnit };
   if (column.isNumeric || kind === "boolean") return numberType(column, own);
   const guess = inferAttrType(column, { ...own.table, isWhole: false });
   if (kind !== "text") return guess;
+  if (isLookup(own)) return { type: "string" };
   const isPhrases =
     typeof guess !== "string" && guess.type === "tokens" && guess.delimiter !== undefined && guess.delimiter !== "|";
   const isCategory = isPhrases
