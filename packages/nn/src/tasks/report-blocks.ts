@@ -19,6 +19,10 @@ export function randomPositions(count: number, most: number): number[] {
   return Array.from({ length: Math.min(count, most) }, (_, i) => shuffled(i)).sort((a, b) => a - b);
 }
 
+/** A random `most` of some things, in their order; or the list itself, if it has no more. */
+export const randomPart = <T>(all: readonly T[], most: number): readonly T[] =>
+  all.length > most ? randomPositions(all.length, most).map((at) => all[at]) : all;
+
 /** A random `most` of a selection or a type, and how many it has. It reads no other id. */
 export async function randomIds(
   g: Graph,

@@ -1,10 +1,8 @@
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import type { TrainingSchedule } from "../../train/training-spec.ts";
-import { randomPositions } from "../report-blocks.ts";
 
-/** With more examples than these, an epoch is a part of the training set, and is validated on a part of the other. */
+/** With more examples than this many steps take, an epoch is a part of the training set. */
 const MOST_STEPS = 64;
-const MOST_VALIDATED = 8192;
 const STEPS = { averaged: 200, patience: 300 };
 
 /** How a forecast's training examples are dealt into steps. Each pass over them has an order of its own. */
@@ -43,7 +41,3 @@ export class ExampleBatches {
     return monitor === undefined ? usual : { ...usual, ...stopping };
   }
 }
-
-/** The validation examples that each epoch is scored on. */
-export const watchedAmong = <T>(all: readonly T[], most = MOST_VALIDATED): readonly T[] =>
-  all.length > most ? randomPositions(all.length, most).map((at) => all[at]) : all;

@@ -51,11 +51,15 @@ export async function currentData(
   const gained = Math.max(0, (await (await model.newestView()).tables.newestTime()) - newest);
   const shift = horizon === undefined ? gained : horizon * Math.floor(gained / horizon);
   const moved = Object.entries(starts).map(([name, time]) => [name, time === undefined ? undefined : time + shift]);
-  const { view, examples } = await forecastData(model.graph, {
-    ...recipe,
-    ...(recipe.examples === undefined && Object.fromEntries(moved)),
-    ...(shift > 0 && { freezeAt: undefined }),
-  });
+  const { view, examples } = await forecastData(
+    model.graph,
+    {
+      ...recipe,
+      ...(recipe.examples === undefined && Object.fromEntries(moved)),
+      ...(shift > 0 && { freezeAt: undefined }),
+    },
+    true,
+  );
   const unseen = (all: readonly ForecastExample[]): ForecastExample[] => all.filter(({ time }) => time > trainedUntil);
   const heldOut = { validation: unseen(examples.validation), test: unseen(examples.test) };
   return { view, examples: { ...examples, ...heldOut }, newest: newest + shift };

@@ -1,6 +1,8 @@
 import type { Graph } from "@hopgraph/engine";
 import { type ForecastExampleOptions, type ForecastExamples, RelationalGraph } from "@hopgraph/engine/internal";
+import { withCommas } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
+import { randomPart } from "../report-blocks.ts";
 import { parseDuration } from "./features/durations.ts";
 import type { ForecastOptions } from "./forecast-options.ts";
 import { ForecastView } from "./forecast-view.ts";
@@ -20,7 +22,17 @@ export function withPlainForecastOptions<Options extends ForecastOptions>(option
   return { ...options, ...Object.fromEntries(dates), ...(predict !== undefined && { predict: String(predict) }) };
 }
 
-export async function forecastData(g: Graph, options: ForecastOptions): Promise<ForecastData> {
+/** Their features take up to 512 MB. */
+const MOST_TRAINED = 2 ** 20;
+
+function withinLimit(examples: ForecastExamples): ForecastExamples {
+  const { train, notes } = examples;
+  if (train.length <= MOST_TRAINED) return examples;
+  const note = `The model learns from a random ${withCommas(MOST_TRAINED)} of the training examples.`;
+  return { ...examples, train: randomPart(train, MOST_TRAINED), notes: [...notes, note] };
+}
+
+export async function forecastData(g: Graph, options: ForecastOptions, mayLackHeldOut = false): Promise<ForecastData> {
   const { predict, examples: path, validationFrom, testFrom, freezeAt, gap } = options;
   if (predict === undefined && path === undefined)
     throw badArgument(
@@ -38,6 +50,7 @@ export async function forecastData(g: Graph, options: ForecastOptions): Promise<
     examples: path,
     validationFrom,
     testFrom,
+    mayLackHeldOut,
   } as ForecastExampleOptions);
-  return { view: await ForecastView.open(tables, examples.question, limits), examples };
+  return { view: await ForecastView.open(tables, examples.question, limits), examples: withinLimit(examples) };
 }

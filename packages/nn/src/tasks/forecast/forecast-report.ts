@@ -1,7 +1,7 @@
 import { type ForecastExample, groupBy } from "@hopgraph/engine/internal";
 import { counted, withCommas } from "@hopgraph/gsl";
 import type { MetricValues } from "../../train/training-spec.ts";
-import { formatScore, type ReportBlock, randomPositions } from "../report-blocks.ts";
+import { formatScore, type ReportBlock, randomPart } from "../report-blocks.ts";
 import type { ForecastData } from "./forecast-data.ts";
 import type { Forecaster } from "./forecaster.ts";
 
@@ -31,7 +31,7 @@ export async function forecastBlocks(
 ): Promise<ReportBlock[]> {
   const { taskReadout: readout, question } = model;
   const { test } = examples;
-  const tested = test.length > MOST_TESTED ? randomPositions(test.length, MOST_TESTED).map((at) => test[at]) : test;
+  const tested = randomPart(test, MOST_TESTED);
   const scored: { moment: string; count: number; scores: MetricValues }[] = [];
   for (const period of periodsOf(tested)) {
     const ends = new Set([period[0], period[period.length - 1]].map(({ time }) => view.tables.timeText(time)));

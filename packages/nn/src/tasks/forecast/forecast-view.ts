@@ -29,8 +29,6 @@ const justBefore = (time: number): number => time - Math.max(Math.abs(time) * Nu
 
 /** One version of a graph, as the examples of a question see it. Every read of the past takes its time from here. */
 export class ForecastView {
-  readonly #finders = new Map<string, (of: ForecastCase) => number>();
-
   private constructor(
     readonly tables: RelationalGraph,
     readonly question: QuestionPlan,
@@ -67,20 +65,17 @@ export class ForecastView {
 
   /** Gives the row among `parents` that a case's key names, or -1 if there is none, or it began after the case's time. */
   parentFinder({ key }: Anchor, parents: TableRows): (of: ForecastCase) => number {
-    const { codes, names } = this.#keyColumn(key as string);
-    const rows = Int32Array.from(names, (id) => parents.rowOf(id));
+    const { codes } = this.#keyColumn(key as string);
     const { freezeAt = Number.POSITIVE_INFINITY } = this.limits;
     return ({ row, time }) => {
-      const parent = codes[row] < 0 ? -1 : rows[codes[row]];
+      const parent = codes[row];
       return parent >= 0 && parents.times && parents.times[parent] > Math.min(time, freezeAt) ? -1 : parent;
     };
   }
 
   async seedsOf(anchor: Anchor, cases: readonly ForecastCase[]): Promise<AnchorSeeds> {
     const rows = await this.tables.rows({ of: "nodes", type: anchor.type });
-    const { key } = anchor;
-    if (key !== undefined && !this.#finders.has(key)) this.#finders.set(key, this.parentFinder(anchor, rows));
-    const found = cases.map((key !== undefined && this.#finders.get(key)) || (({ row }) => row));
+    const found = cases.map(anchor.key === undefined ? ({ row }) => row : this.parentFinder(anchor, rows));
     const positions = [...found.keys()].filter((at) => found[at] >= 0);
     return {
       positions,

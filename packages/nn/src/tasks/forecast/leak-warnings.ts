@@ -13,7 +13,7 @@ const GIVEAWAY_HISTORY = 0.98;
 const listed = (names: readonly string[]): string => names.map(show).join(", ");
 
 /** The tables without times whose rows name other rows, among those that some routes lead to. */
-export function undatedWarnings({ period }: PlanningContext, routes: readonly EdgeRoute[]): string[] {
+export function undatedWarnings({ view, period }: PlanningContext, routes: readonly EdgeRoute[]): string[] {
   const isRead = ({ edge, direction }: EdgeRoute): boolean =>
     routes.some((route) => route.edge === edge && route.direction === direction);
   const undated = period.tables.filter(
@@ -22,7 +22,7 @@ export function undatedWarnings({ period }: PlanningContext, routes: readonly Ed
   return undated.map((source) => {
     const { name } = source.table;
     const dating = period.datingKey(source);
-    const parent = dating && period.parentOf(dating)?.table.name;
+    const parent = dating && view.tables.table({ of: "nodes", type: dating.route.from }).name;
     const assumed = parent
       ? `each of its rows counts from the time of its row in ${show(parent)}`
       : "every example sees all its rows";

@@ -2,7 +2,8 @@ import type { Graph } from "@hopgraph/engine";
 import { type AttrSchema, type EdgeRoute, type Fanout, Query, reversed, type TableRef } from "@hopgraph/gsl";
 import type { DampedAttr } from "../../features/attribute-encoders.ts";
 import { type AttrSchemas, type GraphInputLayout, type ModelInput, modelInput } from "../../models/model-input.ts";
-import { categoryProfile, numberProfile, type PeriodTable, type TrainingPeriod } from "./features/training-period.ts";
+import { categoryProfile, numberProfile } from "./features/column-profiles.ts";
+import type { PeriodTable, TrainingPeriod } from "./features/training-period.ts";
 import type { Anchor, ForecastView } from "./forecast-view.ts";
 
 // What the graph network of a forecast reads: the latest rows around each anchor.

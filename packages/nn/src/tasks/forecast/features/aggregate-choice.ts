@@ -1,5 +1,6 @@
 import type { WindowAggregate, WindowField } from "@hopgraph/gsl";
-import { categoryProfile, numberProfile, type PeriodTable } from "./training-period.ts";
+import { categoryProfile, numberProfile } from "./column-profiles.ts";
+import type { PeriodTable } from "./training-period.ts";
 
 // Which aggregates are worth computing of a table's columns.
 

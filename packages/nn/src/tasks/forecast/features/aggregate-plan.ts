@@ -6,8 +6,9 @@ import {
   type PathPlace,
   timeField,
 } from "./aggregate-choice.ts";
+import { categoryProfile } from "./column-profiles.ts";
 import { roundDuration } from "./durations.ts";
-import { categoryProfile, type KeyProfile, type PeriodTable, type TrainingPeriod } from "./training-period.ts";
+import type { KeyProfile, PeriodTable, TrainingPeriod } from "./training-period.ts";
 
 // Which paths and windows a vertex's history is aggregated over.
 
@@ -89,10 +90,11 @@ export class AggregatePlanner {
     const dating = this.period.datingKey(child, key);
     const routes = dating ? routesTo(relation, dating) : [key.route];
     const clock = dating ? this.period.parentOf(dating) : child;
+    if (!clock) return [];
     const time = timeField(dating ? { hop: routes.length - 1, of: "nodes" } : placeOf(child, 0));
     const count: NamedAggregate = { op: "count", name: `COUNT(${prefix}.*)` };
     const columns = columnAggregates(child, child.sample, placeOf(child, 0), { prefix, isLookup: false });
-    if (!clock?.span) return [{ routes, windows: ["all"], aggregates: [count, ...columns] }];
+    if (!clock.span) return [{ routes, windows: ["all"], aggregates: [count, ...columns] }];
     const ages: NamedAggregate[] = [
       { ...count, name: `TOTAL(${prefix}.*)` },
       { op: "recency", name: `TIME SINCE LAST(${prefix}.*)` },
@@ -119,7 +121,7 @@ export class AggregatePlanner {
       const ids = categoryAggregates(categoryProfile(child.column(other.name), child.sample), id, text).filter(
         ({ op }) => op === "distinct" || parent.table.time === undefined,
       );
-      const columns = columnAggregates(parent, child.parentRows(other, parent.rows), place, {
+      const columns = columnAggregates(parent, child.parentRows(other), place, {
         prefix: text,
         isLookup: true,
       });
@@ -133,8 +135,7 @@ export class AggregatePlanner {
     const { child, key, prefix } = relation;
     if (child.table.of === "edges" || this.period.datingKey(child, key)) return [];
     return this.#relationsOf(child.table.type).flatMap((inner) => {
-      const isDated = (inner.child.span ?? child.span) !== undefined;
-      if (!isDated && inner.child.table.of === "nodes" && this.period.datingKey(inner.child, inner.key)) return [];
+      if (inner.child.table.of === "nodes" && this.period.datingKey(inner.child, inner.key)) return [];
       const text = `${prefix}.${inner.prefix}`;
       const columns = columnAggregates(inner.child, inner.child.sample, placeOf(inner.child, 1), {
         prefix: text,

@@ -1,9 +1,10 @@
 import type { ForecastCase, TableColumn, TableRows } from "@hopgraph/engine/internal";
 import { type RelationalColumn, show } from "@hopgraph/gsl";
 import { modelMismatch } from "../../../checks.ts";
+import { categoryProfile, numberProfile } from "./column-profiles.ts";
 import { CYCLES, type CycleName } from "./cycles.ts";
 import { type FeatureName, type FeatureSource, sourceOf } from "./feature-source.ts";
-import { categoryProfile, numberProfile, type PeriodTable } from "./training-period.ts";
+import type { PeriodTable } from "./training-period.ts";
 
 /** How one column of an example's own row, or of a row that it names, becomes features. */
 export interface ColumnReading {

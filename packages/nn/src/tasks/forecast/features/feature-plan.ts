@@ -1,5 +1,5 @@
 import type { ForecastCase } from "@hopgraph/engine/internal";
-import { randomPositions } from "../../report-blocks.ts";
+import { randomPart } from "../../report-blocks.ts";
 import type { Anchor, ForecastView } from "../forecast-view.ts";
 import { aggregateFeatures } from "./aggregate-features.ts";
 import { type AggregateGroup, AggregatePlanner } from "./aggregate-plan.ts";
@@ -34,7 +34,7 @@ export async function planFeatures(
 ): Promise<FeaturePlan> {
   const { question, entity: table } = view;
   const entity = period.find(table.of, table.type) as PeriodTable;
-  const some = randomPositions(train.length, MOST_EXAMPLES).map((at) => train[at]);
+  const some = randomPart(train, MOST_EXAMPLES);
   const planner = new AggregatePlanner(period, question.horizon);
   const keys = table.keys.filter((key) => !hidden.has(key.name) && period.parentOf(key));
   const parents = keys.map((key) => {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { ForecastExample } from "@hopgraph/engine/internal";
 import { groupBy } from "@hopgraph/engine/internal";
-import { randomPositions } from "../../report-blocks.ts";
+import { randomPart } from "../../report-blocks.ts";
 import type { FeatureSource } from "./feature-source.ts";
 import { binOf, MISSING, type Quantiles, quantilesOf } from "./quantile-encoding.ts";
 
@@ -66,8 +66,8 @@ function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 function levelsOf(values: Float64Array, { cuts, levels }: Quantiles): { bins: Uint8Array; levels: Float32Array } {
-  const bins = Uint8Array.from(values, (value) => binOf(cuts, value));
-  return { bins, levels: Float32Array.from(bins, (bin) => levels[bin]) };
+  const bins = new Uint8Array(values.length).map((_, row) => binOf(cuts, values[row]));
+  return { bins, levels: new Float32Array(bins.length).map((_, row) => levels[bins[row]]) };
 }
 
 /** Groups of about equal width in level, and one for what is missing. */
@@ -87,7 +87,7 @@ export async function selectFeatures(
 ): Promise<SelectedFeature[]> {
   const width = source.features.length;
   const most = Math.min(SAMPLE.examples, Math.ceil(SAMPLE.values / (width || 1)));
-  const examples = randomPositions(train.length, most).map((at) => train[at]);
+  const examples = randomPart(train, most);
   const all = await source.read(examples);
   const targets = targetColumns(examples, areClasses);
   const times = Float64Array.from(examples, ({ time }) => time);

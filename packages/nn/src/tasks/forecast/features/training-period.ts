@@ -1,24 +1,13 @@
 import type { RelationalGraph, TableColumn, TableRows } from "@hopgraph/engine/internal";
 import { arange } from "@hopgraph/engine/internal";
-import type { ForeignKey, Id, RelationalColumn, RelationalTable } from "@hopgraph/gsl";
+import type { ForeignKey, RelationalColumn, RelationalTable } from "@hopgraph/gsl";
 import { takeRows } from "../../../tensors/take-rows.ts";
+import { type Dating, datingOf } from "./inherited-times.ts";
 
 // Everything that shapes a model's inputs is measured here, on the rows that training may see.
 
 /** Statistics rest on at most this many rows of a table, evenly spread. */
 const MOST_ROWS = 50_000;
-
-export interface NumberProfile {
-  readonly missingShare: number;
-  /** Those that are present, ascending. */
-  readonly sorted: Float64Array;
-}
-
-export interface CategoryProfile {
-  readonly distinct: number;
-  /** The commonest first, each with the share of rows that have it. */
-  readonly commonest: readonly { readonly value: string; readonly share: number }[];
-}
 
 /** How the rows of a table are spread over the vertices that one of its keys names. */
 export interface KeyProfile {
@@ -31,24 +20,6 @@ export interface KeyProfile {
 }
 
 type Categories = Extract<TableColumn, { kind: "category" }>;
-
-export function numberProfile(values: Float64Array, rows: Int32Array): NumberProfile {
-  const present = Float64Array.from(rows, (row) => values[row] ?? Number.NaN).filter(Number.isFinite);
-  return { missingShare: 1 - present.length / (rows.length || 1), sorted: present.sort() };
-}
-
-export function categoryProfile(column: TableColumn, rows: Int32Array): CategoryProfile {
-  if (column.kind !== "category" && column.kind !== "list") return { distinct: 0, commonest: [] };
-  const counts = new Map<number, number>();
-  for (const row of rows.filter((own) => own >= 0)) {
-    const [start, end] = column.kind === "list" ? [column.offsets[row], column.offsets[row + 1]] : [row, row + 1];
-    for (const code of new Set(column.codes.subarray(start, end)))
-      if (code >= 0) counts.set(code, (counts.get(code) ?? 0) + 1);
-  }
-  const all = [...counts].map(([code, count]) => ({ value: String(column.names[code]), share: count / rows.length }));
-  all.sort((a, b) => b.share - a.share || (a.value < b.value ? -1 : 1));
-  return { distinct: counts.size, commonest: all };
-}
 
 /** The rows of a table that existed in the training period. */
 export class PeriodTable {
@@ -64,9 +35,10 @@ export class PeriodTable {
     /** Those that are not hidden. */
     readonly columns: readonly RelationalColumn[],
     until: number,
+    readonly dating?: Dating,
   ) {
     const { times, count } = rows;
-    const all = arange(count);
+    const all = dating ? arange(count).filter((row) => !(dating.times[row] > until)) : arange(count);
     this.#all = times ? all.filter((row) => times[row] <= until).sort((a, b) => times[a] - times[b] || a - b) : all;
     const { length } = this.#all;
     const kept = Math.min(length, MOST_ROWS);
@@ -79,10 +51,9 @@ export class PeriodTable {
     return this.rows.columns.get(name) as TableColumn;
   }
 
-  /** For each sampled row, the row of `parent` that its key names, or -1. */
-  parentRows({ name }: ForeignKey, parent: TableRows): Int32Array {
-    const { codes, names } = this.column(name) as Categories;
-    return this.sample.map((row) => (codes[row] < 0 ? -1 : parent.rowOf(names[codes[row]] as Id)));
+  /** For each sampled row, the row of the table that its key names, or -1. */
+  parentRows({ name }: ForeignKey): Int32Array {
+    return takeRows((this.column(name) as Categories).codes, this.sample);
   }
 
   keyProfile({ name }: ForeignKey): KeyProfile {
@@ -129,7 +100,9 @@ export class TrainingPeriod {
     const tables: PeriodTable[] = [];
     for (const table of graph.tables) {
       const columns = visible(table);
-      if (columns) tables.push(new PeriodTable(table, await graph.rows(table), columns, until));
+      if (!columns) continue;
+      const dating = await datingOf(graph, table, until);
+      tables.push(new PeriodTable(table, await graph.rows(table), columns, until, dating));
     }
     return new TrainingPeriod(tables, graph.hasDates);
   }
@@ -152,9 +125,8 @@ export class TrainingPeriod {
     );
   }
 
-  /** For a table without times: the key to a table that has them, whose time its rows are taken to have. */
-  datingKey({ table }: PeriodTable, apartFrom?: ForeignKey): ForeignKey | undefined {
-    if (table.time !== undefined) return undefined;
-    return table.keys.find((key) => key !== apartFrom && this.parentOf(key)?.table.time !== undefined);
+  /** For a table without times: the key whose row's time its own rows are taken to have, unless that is `apartFrom`. */
+  datingKey({ dating }: PeriodTable, apartFrom?: ForeignKey): ForeignKey | undefined {
+    return dating?.key === apartFrom ? undefined : dating?.key;
   }
 }

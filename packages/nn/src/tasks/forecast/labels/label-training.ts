@@ -2,12 +2,16 @@ import type { ForecastExample } from "@hopgraph/engine/internal";
 import type { Scalar } from "@tensorflow/tfjs-core";
 import type { FitOptions, TrainingSpec } from "../../../train/training-spec.ts";
 import type { ScoredBatch } from "../../heads/head.ts";
-import { ExampleBatches, watchedAmong } from "../example-batches.ts";
+import { randomPart } from "../../report-blocks.ts";
+import { ExampleBatches } from "../example-batches.ts";
 import type { ForecastTraining } from "../forecast-readout.ts";
 import type { ForecastView } from "../forecast-view.ts";
 import { meanOfTensors } from "./forecast-network.ts";
 import { headTargets } from "./head-targets.ts";
 import type { LabelScorer } from "./label-scorer.ts";
+
+/** Each epoch is scored on this many at most. */
+const MOST_VALIDATED = 8192;
 
 /** Small sets need small batches to take enough steps, and large ones train faster with large ones. */
 const usualBatch = (examples: number): number => Math.min(512, Math.max(32, 2 ** Math.round(Math.log2(examples / 48))));
@@ -35,7 +39,7 @@ export async function labelTraining(
   const bins = await scorer.binsOf(view, train, signal);
   const sampler = scorer.samplerFor(view);
   const batches = new ExampleBatches(train.length, batchSize, seed);
-  const watched = watchedAmong(validation);
+  const watched = randomPart(validation, MOST_VALIDATED);
   const scored = (all: readonly ForecastExample[]): AsyncIterable<ScoredBatch<unknown>> =>
     scorer.scored(view, all, signal);
   const { description, missingScores, decisions, conclude } = objective;

@@ -54,13 +54,10 @@ export class Interactions {
   }
 
   static async read({ tables, question, entityRows }: ForecastView): Promise<Interactions> {
-    const { table, key, column } = question.ranking as NonNullable<QuestionPlan["ranking"]>;
+    const { table, column } = question.ranking as NonNullable<QuestionPlan["ranking"]>;
     const { columns } = await tables.rows(table);
-    const { rows, times } = await tables.rankedRows(question);
-    const keys = columns.get(key.name) as Extract<TableColumn, { kind: "category" }>;
+    const { rows, times, entities } = await tables.rankedRows(question);
     const values = columns.get(column) as Exclude<TableColumn, { kind: "list" | "vector" }>;
-    const owners = Int32Array.from(keys.names, (id) => entityRows.rowOf(id));
-    const ownerAt = (at: number): number => owners[keys.codes[rows[at]]] ?? -1;
     const itemAt = (at: number): Id | undefined =>
       values.kind === "category"
         ? values.names[values.codes[rows[at]]]
@@ -68,7 +65,7 @@ export class Interactions {
           ? undefined
           : values.values[rows[at]];
     const order = arange(rows.length)
-      .filter((at) => ownerAt(at) >= 0 && itemAt(at) !== undefined)
+      .filter((at) => itemAt(at) !== undefined)
       .sort((a, b) => times[a] - times[b] || a - b);
     const codes = new Map<Id, number>();
     const items = order.map((at) => {
@@ -76,7 +73,13 @@ export class Interactions {
       if (!codes.has(name)) codes.set(name, codes.size);
       return codes.get(name) as number;
     });
-    return new Interactions([...codes.keys()], order.map(ownerAt), entityRows.count, items, takeRows(times, order));
+    return new Interactions(
+      [...codes.keys()],
+      takeRows(entities, order),
+      entityRows.count,
+      items,
+      takeRows(times, order),
+    );
   }
 
   /** -1 for one that no row has. */

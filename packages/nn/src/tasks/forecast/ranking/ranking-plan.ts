@@ -3,7 +3,7 @@ import { show } from "@hopgraph/gsl";
 import { badArgument, modelMismatch } from "../../../checks.ts";
 import { pickOptions } from "../../../option-schema.ts";
 import { HEAD_OPTIONS } from "../../heads/label-heads.ts";
-import { watchedAmong } from "../example-batches.ts";
+import { randomPart } from "../../report-blocks.ts";
 import { quantilesOf } from "../features/quantile-encoding.ts";
 import type { ForecastOptions } from "../forecast-options.ts";
 import type { PlannedReadout, PlanningContext, ReadoutKind } from "../forecast-readout.ts";
@@ -25,7 +25,7 @@ async function plan(context: PlanningContext): Promise<PlannedReadout> {
   const all = await interactionsOf(view);
   const until = view.seenTime(examples.train[examples.train.length - 1]);
   const common = all.mostPopular(EMBEDDED.most, until).filter((item) => all.countOf(item, until) >= EMBEDDED.leastRows);
-  const measured = watchedAmong(examples.train, MEASURED_EXAMPLES).flatMap((of) => [
+  const measured = randomPart(examples.train, MEASURED_EXAMPLES).flatMap((of) => [
     ...candidatesFor(all, view, of).features,
   ]);
   if (measured.length === 0)

@@ -9,9 +9,9 @@ import { computeValues, floatMatrix } from "../../../tensors/from-arrays.ts";
 import type { FitOptions, MetricValues, TrainingSpec } from "../../../train/training-spec.ts";
 import type { Assessment, PredictionColumn } from "../../heads/head.ts";
 import type { WritePredictionsOptions } from "../../prediction-table.ts";
-import type { ReportBlock } from "../../report-blocks.ts";
+import { type ReportBlock, randomPart } from "../../report-blocks.ts";
 import type { Baselines } from "../../task-spec.ts";
-import { ExampleBatches, watchedAmong } from "../example-batches.ts";
+import { ExampleBatches } from "../example-batches.ts";
 import { MISSING, QuantileEncoding, type Quantiles } from "../features/quantile-encoding.ts";
 import type { ExampleSplits, ForecastReadout, ForecastTraining, ReadoutDescription } from "../forecast-readout.ts";
 import type { ForecastView } from "../forecast-view.ts";
@@ -73,7 +73,7 @@ export class RankingReadout implements ForecastReadout {
     // The first moment may have no past, and so no candidate.
     const usable = arange(train.length).filter((at) => lists[at].items.length > 0);
     const batches = new ExampleBatches(usable.length, batchSize, seed);
-    const watched = watchedAmong(validation, MOST_VALIDATED);
+    const watched = randomPart(validation, MOST_VALIDATED);
     const validate = async (): Promise<MetricValues> => {
       const { count: _, ...scores } = (await this.evaluate(view, watched, signal)).scores;
       return scores;
