@@ -5,7 +5,8 @@ import { deserialize, serialize } from "node:v8";
 import type * as Api from "@duckdb/node-api";
 import type { Vector } from "@duckdb/node-bindings";
 import { hasNumbers } from "../batch/arrow-data.ts";
-import { duckDbApi, duckDbBindings, LoadSession } from "../ingest/sources/load-session.ts";
+import { duckDbApi, duckDbBindings } from "../ingest/sources/duckdb/instance.ts";
+import { LoadSession } from "../ingest/sources/load-session.ts";
 import type { OutputBlock, OutputColumn, OutputValues, TableWriter } from "./columns.ts";
 
 /** DuckDB holds a row group in memory, so wide rows get shorter groups than its default. */

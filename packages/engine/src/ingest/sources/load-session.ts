@@ -8,8 +8,6 @@ import { createDuckDb } from "./duckdb/instance.ts";
 import { ReadOnlyTransaction } from "./postgres/transaction.ts";
 import { SqliteFile } from "./sqlite/sqlite-file.ts";
 
-export { duckDbApi, duckDbBindings } from "./duckdb/instance.ts";
-
 /** The state that the tables of one load share: notes, DuckDB, database files and PostgreSQL transactions. */
 export class LoadSession implements Disposable {
   readonly notes = new Set<string>();

@@ -8,8 +8,8 @@ import type { Anchor, ForecastView } from "./forecast-view.ts";
 
 // What the graph network of a forecast reads: the latest rows around each anchor.
 
-/** Rows that name a vertex, for each hop. Whatever a row itself names is always read. */
-export const FANOUTS: readonly Fanout[] = [8, 2];
+/** How many rows that name a vertex each hop takes: around the entity, and around each vertex that its keys name. */
+const FANOUTS: Readonly<Record<"own" | "named", readonly Fanout[]>> = { own: [8, 2], named: [4] };
 /** A column with more values than this, such as a name or a receipt's number, would only be memorised. */
 const MOST_VALUES = 200;
 const EMBEDDING_WIDTH = 8;
@@ -110,9 +110,10 @@ export function planNeighbourhoods(
   g: Graph,
   period: TrainingPeriod,
   anchors: readonly Anchor[],
-  fanouts: readonly Fanout[] = FANOUTS,
+  given?: readonly Fanout[],
 ): { neighbourhoods: Neighbourhood[]; input: ModelInput } {
   const planned = anchors.flatMap(({ type, key }) => {
+    const fanouts = given ?? FANOUTS[key === undefined ? "own" : "named"];
     const query = fanouts.some((fanout) => fanout !== 0) ? queryAround(g, period, type, fanouts) : undefined;
     if (!query) return [];
     const view = viewOf(query, period);
