@@ -1,6 +1,8 @@
 import type { Batch } from "@hopgraph/engine";
+import { groupBy } from "@hopgraph/engine/internal";
 import { type Plan, Query, type WindowSize } from "@hopgraph/gsl";
-import type { Anchor, ForecastView } from "../forecast-view.ts";
+import type { Anchor, AnchorSeeds, ForecastView } from "../forecast-view.ts";
+import type { NamedAggregate } from "./aggregate-choice.ts";
 import type { AggregateGroup } from "./aggregate-plan.ts";
 import { durationText } from "./durations.ts";
 import type { FeatureName, FeatureSource } from "./feature-source.ts";
@@ -30,24 +32,59 @@ function windowText(window: WindowSize, areDates: boolean): string | undefined {
   return window.latest === 1 ? "at the latest time" : `in the latest ${window.latest} rows`;
 }
 
-/** Makes one example's aggregates comparable with those of any other moment, in place. */
-function makeRelative({ windows, aggregates, since }: AggregateGroup, values: Float64Array, time: number): void {
-  for (const [place, window] of windows.entries()) {
-    const start = place * aggregates.length;
-    const count = values[start];
-    const length = window === "all" ? Number.POSITIVE_INFINITY : window;
-    const history = since === undefined || typeof length !== "number" ? 0 : Math.min(length, time - since);
-    for (const [at, { op, field }] of aggregates.entries()) {
-      if (op === "count" && field) values[start + at] /= count;
-      else if (op === "min" && field?.name === "time" && !field.isAttr) values[start + at] = time - values[start + at];
-      // Totals become rates, since the first moments have less history than their windows are long.
-      else if (history > 0 && op !== "mean" && op !== "min" && op !== "max")
-        values[start + at] *= (Number.isFinite(length) ? (length as number) : shortest(windows)) / history;
-    }
-  }
+/** One aggregate in one window. */
+interface AggregateFeature extends FeatureName {
+  readonly group: AggregateGroup;
+  readonly size: WindowSize;
+  readonly aggregate: NamedAggregate;
 }
 
-const shortest = ([first]: readonly WindowSize[]): number => (typeof first === "number" ? first : 1);
+const isShare = ({ op, field }: NamedAggregate): boolean => op === "count" && field !== undefined;
+const isAge = ({ op, field }: NamedAggregate): boolean => op === "min" && field?.name === "time" && !field.isAttr;
+
+/** For a total that is made a rate, the length of time that it is for. The first moments have less history than that. */
+function rateUnit({ group: { since, windows }, size, aggregate }: Omit<AggregateFeature, "name">): number | undefined {
+  if (since === undefined || isShare(aggregate) || !["count", "sum", "distinct"].includes(aggregate.op))
+    return undefined;
+  const unit = size === "all" ? windows[0] : size;
+  return typeof unit === "number" ? unit : undefined;
+}
+
+/** A group, with only the windows and aggregates that some features need. */
+function narrowed(group: AggregateGroup, features: readonly AggregateFeature[]): AggregateGroup {
+  const [count] = group.aggregates;
+  const needed = new Set(features.flatMap(({ aggregate }) => (isShare(aggregate) ? [count, aggregate] : [aggregate])));
+  return {
+    ...group,
+    windows: group.windows.filter((size) => features.some((feature) => feature.size === size)),
+    aggregates: group.aggregates.filter((aggregate) => needed.has(aggregate)),
+  };
+}
+
+/** One feature of each seed, in a form that is comparable between moments. */
+function readColumn(
+  feature: AggregateFeature,
+  { windows, aggregates, since = 0 }: AggregateGroup,
+  values: Float64Array,
+  { positions, times }: AnchorSeeds,
+  column: Float64Array,
+): void {
+  const { size, aggregate } = feature;
+  const width = windows.length * aggregates.length;
+  const count = windows.indexOf(size) * aggregates.length;
+  const own = count + aggregates.indexOf(aggregate);
+  const dividesByCount = isShare(aggregate);
+  const countsBack = isAge(aggregate);
+  const unit = rateUnit(feature) ?? 0;
+  const length = typeof size === "number" ? size : Number.POSITIVE_INFINITY;
+  for (let seed = 0, start = 0; seed < positions.length; seed++, start += width) {
+    let value = values[start + own];
+    if (dividesByCount) value /= values[start + count];
+    else if (countsBack) value = times[seed] - value;
+    else if (unit > 0 && times[seed] > since) value *= unit / Math.min(length, times[seed] - since);
+    column[positions[seed]] = value;
+  }
+}
 
 /** The window aggregates of each example's anchor. */
 export function aggregateFeatures(
@@ -55,41 +92,42 @@ export function aggregateFeatures(
   anchor: Anchor,
   groups: readonly AggregateGroup[],
 ): FeatureSource {
-  const query = aggregateQuery(view, anchor, groups);
   const { hasDates } = view.tables;
-  const features = groups.flatMap(({ owner, windows, aggregates, since }) =>
-    windows.flatMap((window) =>
-      aggregates.map(({ name, op }): FeatureName => {
-        const owners = [owner, anchor.key && `its ${anchor.key}`].filter(Boolean);
-        const isRate = window === "all" && since !== undefined && /^(?:COUNT|SUM)/.test(name);
-        const rate = isRate && `for each ${durationText(shortest(windows), hasDates)} so far`;
+  const features = groups.flatMap((group) =>
+    group.windows.flatMap((size) =>
+      group.aggregates.map((aggregate): AggregateFeature => {
+        const unit = size === "all" ? rateUnit({ group, size, aggregate }) : undefined;
         return {
-          name: [name, ...owners].join(" of "),
-          window: rate || windowText(window, hasDates),
-          isDuration: op === "recency" || name.startsWith("TIME SINCE"),
+          ...{ group, size, aggregate },
+          name: [aggregate.name, group.owner, anchor.key && `its ${anchor.key}`].filter(Boolean).join(" of "),
+          window: unit ? `for each ${durationText(unit, hasDates)} so far` : windowText(size, hasDates),
+          isDuration: aggregate.op === "recency" || isAge(aggregate),
         };
       }),
     ),
   );
   return {
     features,
-    async read(cases) {
-      const all = new Float64Array(cases.length * features.length).fill(Number.NaN);
-      const { positions, ids, times } = await view.seedsOf(anchor, cases);
-      if (ids.length === 0 || groups.length === 0) return all;
-      using batch: Batch = await view.graph.sample(query, { ids, times });
-      let column = 0;
-      for (const [at, group] of groups.entries()) {
-        const { values } = batch.aggregates(String(at));
-        const width = group.windows.length * group.aggregates.length;
-        for (const [seed, position] of positions.entries()) {
-          const own = values.subarray(seed * width, (seed + 1) * width);
-          makeRelative(group, own, times[seed]);
-          all.set(own, position * features.length + column);
-        }
-        column += width;
-      }
-      return all;
+    readerOf(chosen) {
+      const byGroup = [
+        ...groupBy(
+          chosen.map((at) => features[at]),
+          ({ group }) => group,
+        ),
+      ];
+      const asked = byGroup.map(([group, own]) => narrowed(group, own));
+      const query = aggregateQuery(view, anchor, asked);
+      return async (cases) => {
+        const columns = chosen.map(() => new Float64Array(cases.length).fill(Number.NaN));
+        const seeds = await view.seedsOf(anchor, cases);
+        if (seeds.ids.length === 0) return columns;
+        using batch: Batch = await view.graph.sample(query, { ids: seeds.ids, times: seeds.times });
+        let next = 0;
+        for (const [at, [, own]] of byGroup.entries())
+          for (const feature of own)
+            readColumn(feature, asked[at], batch.aggregates(String(at)).values, seeds, columns[next++]);
+        return columns;
+      };
     },
   };
 }

@@ -15,7 +15,7 @@ export interface CategoryProfile {
 }
 
 export function numberProfile(values: Float64Array, rows: Int32Array): NumberProfile {
-  const present = Float64Array.from(rows, (row) => values[row] ?? Number.NaN).filter(Number.isFinite);
+  const present = new Float64Array(rows.length).map((_, at) => values[rows[at]] ?? Number.NaN).filter(Number.isFinite);
   return { missingShare: 1 - present.length / (rows.length || 1), sorted: present.sort() };
 }
 

@@ -5,7 +5,7 @@ import { aggregateFeatures } from "./aggregate-features.ts";
 import { type AggregateGroup, AggregatePlanner } from "./aggregate-plan.ts";
 import { type ColumnReading, columnFeatures, columnReadings } from "./column-features.ts";
 import { type CycleName, cycleFeatures, learnableCycles } from "./cycles.ts";
-import type { FeatureSource } from "./feature-source.ts";
+import { type FeatureSource, joinedSource } from "./feature-source.ts";
 import { targetFeatures } from "./target-features.ts";
 import type { PeriodTable, TrainingPeriod } from "./training-period.ts";
 
@@ -66,8 +66,8 @@ export async function planFeatures(
   };
 }
 
-/** The sources of a plan's features, in their order. */
-export async function featureSources(view: ForecastView, plan: FeaturePlan): Promise<FeatureSource[]> {
+/** All of a plan's features. */
+export async function plannedFeatures(view: ForecastView, plan: FeaturePlan): Promise<FeatureSource> {
   const { entity, entityRows, tables } = view;
   const seenTime = (example: ForecastCase): number => view.seenTime(example);
   const own = { table: entity.name, rows: entityRows, prefix: "", rowOf: ({ row }: ForecastCase) => row, seenTime };
@@ -90,25 +90,5 @@ export async function featureSources(view: ForecastView, plan: FeaturePlan): Pro
     };
     sources.push(columnFeatures(owner, anchor.columns, true));
   }
-  return sources;
-}
-
-/** The features of several sources, side by side. */
-export function joinedSource(sources: readonly FeatureSource[]): FeatureSource {
-  const features = sources.flatMap((source) => source.features);
-  return {
-    features,
-    async read(cases) {
-      const all = new Float64Array(cases.length * features.length);
-      let column = 0;
-      for (const source of sources) {
-        const width = source.features.length;
-        const own = await source.read(cases);
-        for (let row = 0; row < cases.length; row++)
-          all.set(own.subarray(row * width, (row + 1) * width), row * features.length + column);
-        column += width;
-      }
-      return all;
-    },
-  };
+  return joinedSource(sources);
 }

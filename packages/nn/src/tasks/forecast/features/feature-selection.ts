@@ -14,8 +14,9 @@ export interface SelectedFeature {
   readonly strength: number;
 }
 
-/** Bins and strengths are measured on a sample of the training examples, of at most so many values. */
-const SAMPLE = { examples: 8192, values: 2 ** 24 };
+/** Bins and strengths are measured on a sample of the training examples, for some features at a time. */
+const MOST_EXAMPLES = 8192;
+const FEATURES_AT_ONCE = 512;
 const MOST_FEATURES = 512;
 /** A feature that correlates this well with the time only tells the time, and will be out of range later. */
 const MOST_DRIFT = 0.8;
@@ -41,10 +42,10 @@ function explainedShare(groups: Uint8Array, targets: readonly Float64Array[]): n
   for (const group of groups) counts[group]++;
   for (const target of targets) {
     const sums = new Float64Array(GROUPS + 1);
-    for (const [row, group] of groups.entries()) sums[group] += target[row];
+    for (let row = 0; row < groups.length; row++) sums[groups[row]] += target[row];
     const mean = sums.reduce((sum, own) => sum + own, 0) / groups.length;
-    for (const [row, group] of groups.entries()) {
-      within += (target[row] - sums[group] / counts[group]) ** 2;
+    for (let row = 0; row < groups.length; row++) {
+      within += (target[row] - sums[groups[row]] / counts[groups[row]]) ** 2;
       total += (target[row] - mean) ** 2;
     }
   }
@@ -79,23 +80,30 @@ function groupsOf(bins: Uint8Array, levels: Float32Array): Uint8Array {
   );
 }
 
+async function* columnsOf(
+  source: FeatureSource,
+  examples: readonly ForecastExample[],
+): AsyncGenerator<[number, Float64Array]> {
+  const all = [...source.features.keys()];
+  for (let start = 0; start < all.length; start += FEATURES_AT_ONCE) {
+    const columns = await source.readerOf(all.slice(start, start + FEATURES_AT_ONCE))(examples);
+    for (const [at, values] of columns.entries()) yield [start + at, values];
+  }
+}
+
 /** Leaves out features that are constant, copies, or clocks; and if there are still too many, the weakest of the histories. */
 export async function selectFeatures(
   source: FeatureSource,
   train: readonly ForecastExample[],
   areClasses: boolean,
 ): Promise<SelectedFeature[]> {
-  const width = source.features.length;
-  const most = Math.min(SAMPLE.examples, Math.ceil(SAMPLE.values / (width || 1)));
-  const examples = randomPart(train, most);
-  const all = await source.read(examples);
+  const examples = randomPart(train, MOST_EXAMPLES);
   const targets = targetColumns(examples, areClasses);
   const times = Float64Array.from(examples, ({ time }) => time);
   const clock = levelsOf(times, quantilesOf(times)).levels;
   const seen = new Set<string>();
   const found: SelectedFeature[] = [];
-  for (let column = 0; column < width; column++) {
-    const values = times.map((_, row) => all[row * width + column]);
+  for await (const [column, values] of columnsOf(source, examples)) {
     const quantiles = quantilesOf(values);
     const { bins, levels } = levelsOf(values, quantiles);
     const hash = createHash("sha1").update(bins).digest("base64");

@@ -14,22 +14,47 @@ export interface FeatureName {
   readonly column?: { readonly table: string; readonly name: string };
 }
 
-/** Some features, and how to compute them. */
+/** A column of values for each feature, with an entry for each case, which is NaN if it is missing. */
+export type FeatureReader = (cases: readonly ForecastCase[]) => Promise<Float64Array[]>;
+
+/** Some features, and how to compute any of them. */
 export interface FeatureSource {
   readonly features: readonly FeatureName[];
-  /** A row for each case, with NaN for what is missing. */
-  read(cases: readonly ForecastCase[]): Promise<Float64Array>;
+  /** `chosen` are ascending positions among the features. The others cost nothing. */
+  readerOf(chosen: readonly number[]): FeatureReader;
 }
 
 /** A source whose features are each a function of one case. */
 export function sourceOf(features: readonly (FeatureName & { value(of: ForecastCase): number })[]): FeatureSource {
   return {
     features,
-    async read(cases) {
-      const values = new Float64Array(cases.length * features.length);
-      for (const [column, { value }] of features.entries())
-        for (let row = 0; row < cases.length; row++) values[row * features.length + column] = value(cases[row]);
-      return values;
+    readerOf: (chosen) => async (cases) =>
+      chosen.map((at) => {
+        const { value } = features[at];
+        const column = new Float64Array(cases.length);
+        for (let row = 0; row < column.length; row++) column[row] = value(cases[row]);
+        return column;
+      }),
+  };
+}
+
+/** The features of several sources, one after another. */
+export function joinedSource(sources: readonly FeatureSource[]): FeatureSource {
+  return {
+    features: sources.flatMap((source) => source.features),
+    readerOf(chosen) {
+      let end = 0;
+      const readers = sources.flatMap((source) => {
+        const start = end;
+        end += source.features.length;
+        const own = chosen.filter((at) => at >= start && at < end).map((at) => at - start);
+        return own.length > 0 ? [source.readerOf(own)] : [];
+      });
+      return async (cases) => {
+        const columns: Float64Array[] = [];
+        for (const read of readers) columns.push(...(await read(cases)));
+        return columns;
+      };
     },
   };
 }

@@ -1,7 +1,8 @@
+import { setImmediate } from "node:timers/promises";
 import type { ForecastCase } from "@hopgraph/engine/internal";
 import type { ForecastView } from "../forecast-view.ts";
-import { type FeaturePlan, featureSources, joinedSource } from "./feature-plan.ts";
-import type { FeatureName, FeatureSource } from "./feature-source.ts";
+import { type FeaturePlan, plannedFeatures } from "./feature-plan.ts";
+import type { FeatureName, FeatureReader } from "./feature-source.ts";
 import type { QuantileEncoding } from "./quantile-encoding.ts";
 
 /** The features that a model reads: some of those of a plan. */
@@ -10,26 +11,30 @@ export interface FeatureDesign {
   readonly kept: readonly number[];
 }
 
-/** Features are computed for so many values at a time. */
-const CHUNK_VALUES = 2 ** 22;
+/** Features are computed for so many cases at a time, whose values then fit in the cache. */
+const CHUNK = 1024;
 
 /** Computes a design's features, and keeps the bins of a list of cases for as long as that list is held. */
 export class FeatureTable {
-  readonly #sources = new WeakMap<ForecastView, Promise<FeatureSource>>();
+  readonly #readers = new WeakMap<ForecastView, { names: FeatureName[]; read: FeatureReader }>();
   readonly #bins = new WeakMap<readonly ForecastCase[], Uint8Array>();
 
   constructor(readonly design: FeatureDesign) {}
 
-  #sourceFor(view: ForecastView): Promise<FeatureSource> {
-    if (!this.#sources.has(view)) this.#sources.set(view, featureSources(view, this.design.plan).then(joinedSource));
-    return this.#sources.get(view) as Promise<FeatureSource>;
+  async #readerFor(view: ForecastView): Promise<{ names: FeatureName[]; read: FeatureReader }> {
+    const known = this.#readers.get(view);
+    if (known) return known;
+    const { plan, kept } = this.design;
+    const source = await plannedFeatures(view, plan);
+    const made = { names: kept.map((at) => source.features[at]), read: source.readerOf(kept) };
+    this.#readers.set(view, made);
+    return made;
   }
 
   /** One case's features, before they are put in bins. */
   async valuesOf(view: ForecastView, of: ForecastCase): Promise<(FeatureName & { value: number })[]> {
-    const source = await this.#sourceFor(view);
-    const values = await source.read([of]);
-    return this.design.kept.map((column) => ({ ...source.features[column], value: values[column] }));
+    const { names, read } = await this.#readerFor(view);
+    return (await read([of])).map(([value], at) => ({ ...names[at], value }));
   }
 
   /** A row of bins for each case. */
@@ -41,15 +46,14 @@ export class FeatureTable {
   ): Promise<Uint8Array> {
     const known = this.#bins.get(cases);
     if (known) return known;
-    const source = await this.#sourceFor(view);
-    const width = source.features.length;
-    const step = Math.ceil(CHUNK_VALUES / width);
+    const { read } = await this.#readerFor(view);
     const bins = new Uint8Array(cases.length * encoding.size);
-    for (let start = 0; start < cases.length; start += step) {
-      await new Promise(setImmediate);
+    for (let start = 0; start < cases.length; start += CHUNK) {
+      await setImmediate();
       signal?.throwIfAborted();
-      const values = await source.read(cases.slice(start, start + step));
-      encoding.writeBins(values, width, this.design.kept, bins.subarray(start * encoding.size));
+      const own = bins.subarray(start * encoding.size);
+      for (const [feature, values] of (await read(cases.slice(start, start + CHUNK))).entries())
+        encoding.writeBins(feature, values, own);
     }
     this.#bins.set(cases, bins);
     return bins;

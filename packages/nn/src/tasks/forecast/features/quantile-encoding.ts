@@ -76,12 +76,10 @@ export class QuantileEncoding extends Layer {
     }
   }
 
-  /** Writes the bins of the columns `kept` of some rows of `width` values. */
-  writeBins(values: Float64Array, width: number, kept: readonly number[], bins: Uint8Array): void {
-    // A feature at a time, so that its cuts stay in the cache.
-    for (const [feature, column] of kept.entries())
-      for (let from = column, to = feature; from < values.length; from += width, to += this.size)
-        bins[to] = binOf(this.#cuts, values[from], feature * CUTS);
+  /** Writes one feature's bins into rows of them. Its values are every `stride`th, from `first`. */
+  writeBins(feature: number, values: Float64Array, bins: Uint8Array, first = 0, stride = 1): void {
+    for (let from = first, to = feature; from < values.length; from += stride, to += this.size)
+      bins[to] = binOf(this.#cuts, values[from], feature * CUTS);
   }
 
   levelOf(feature: number, bin: number): number {

@@ -2,39 +2,44 @@ import type { ForecastView } from "../forecast-view.ts";
 import type { FeatureName, FeatureSource } from "./feature-source.ts";
 
 const WINDOWS_BACK = 8;
-/** So many of the latest windows have a feature each. The older ones count in means only. */
-const SEPARATE = 3;
-const MEANS = [4, WINDOWS_BACK];
+/** Each feature is the mean over a run of windows, which are counted back from 1. */
+const WINDOWS = [
+  { from: 1, to: 1, text: "in the last window" },
+  { from: 2, to: 2, text: "2 windows back" },
+  { from: 3, to: 3, text: "3 windows back" },
+  { from: 1, to: 4, text: "on average in the last 4 windows" },
+  { from: 1, to: WINDOWS_BACK, text: `on average in the last ${WINDOWS_BACK} windows` },
+];
 
 /** What the question's own aggregates came to in earlier windows, filters included. `names` are those aggregates'. */
 export function targetFeatures(view: ForecastView, names: readonly string[], since: number): FeatureSource {
   const { horizon = 0 } = view.question;
-  const windows = [
-    ...Array.from({ length: SEPARATE }, (_, back) => (back === 0 ? "in the last window" : `${back + 1} windows back`)),
-    ...MEANS.map((count) => `on average in the last ${count} windows`),
-  ];
-  const features = names.flatMap((name) => windows.map((window): FeatureName => ({ name: `earlier ${name}`, window })));
+  const features = names.flatMap((name) =>
+    WINDOWS.map(({ text }): FeatureName => ({ name: `earlier ${name}`, window: text })),
+  );
   return {
     features,
-    async read(cases) {
+    readerOf: (chosen) => async (cases) => {
       const seen = view.asSeen(cases);
-      const earlier = [];
+      const earlier: { readonly values: Float64Array }[][] = [];
       for (let back = 1; back <= WINDOWS_BACK; back++)
         earlier.push((await view.tables.earlierTargets(view.question, seen, back)).aggregates);
-      const values = new Float64Array(cases.length * features.length);
-      for (let row = 0, at = 0; row < cases.length; row++)
-        for (const aggregate of names.keys()) {
-          // A window from before the data began is unknown, and not empty.
-          const own = earlier.map((all, back) =>
-            seen[row].time - (back + 0.9) * horizon < since ? Number.NaN : all[aggregate].values[row],
-          );
-          for (const value of own.slice(0, SEPARATE)) values[at++] = value;
-          for (const count of MEANS) {
-            const known = own.slice(0, count).filter((value) => !Number.isNaN(value));
-            values[at++] = known.reduce((sum, value) => sum + value, 0) / known.length;
+      return chosen.map((at) => {
+        const aggregate = Math.floor(at / WINDOWS.length);
+        const { from, to } = WINDOWS[at % WINDOWS.length];
+        return new Float64Array(cases.length).map((_, row) => {
+          let sum = 0;
+          let count = 0;
+          for (let back = from; back <= to; back++) {
+            const value = earlier[back - 1][aggregate].values[row];
+            // A window from well before the data began is unknown, and not empty.
+            if (Number.isNaN(value) || seen[row].time - (back - 0.1) * horizon < since) continue;
+            sum += value;
+            count++;
           }
-        }
-      return values;
+          return sum / count;
+        });
+      });
     },
   };
 }

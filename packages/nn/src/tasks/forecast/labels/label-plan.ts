@@ -5,7 +5,7 @@ import { SPLITS } from "../../examples.ts";
 import { ClassificationHead } from "../../heads/class-head.ts";
 import type { LabelHead } from "../../heads/head.ts";
 import { RegressionHead } from "../../heads/number-head.ts";
-import { featureSources, joinedSource, planFeatures } from "../features/feature-plan.ts";
+import { planFeatures, plannedFeatures } from "../features/feature-plan.ts";
 import { selectFeatures } from "../features/feature-selection.ts";
 import { FeatureTable } from "../features/feature-table.ts";
 import type { ForecastOptions } from "../forecast-options.ts";
@@ -57,7 +57,7 @@ async function plan(context: PlanningContext): Promise<PlannedReadout> {
   const { graph: g, question } = view;
   const head = await headFor(context);
   const features = await planFeatures(view, period, examples.train, hidden.own);
-  const source = joinedSource(await featureSources(view, features));
+  const source = await plannedFeatures(view, features);
   const selected = await selectFeatures(source, examples.train, question.kind === "class");
   if (selected.length === 0)
     throw modelMismatch(

@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { arange, type ForecastCase } from "@hopgraph/engine/internal";
+import type { ForecastCase } from "@hopgraph/engine/internal";
 import type { QuestionPlan } from "@hopgraph/gsl";
 import type { QuantileEncoding } from "../features/quantile-encoding.ts";
 import type { ForecastView } from "../forecast-view.ts";
@@ -15,8 +15,6 @@ export const rankingOf = ({ question }: ForecastView): NonNullable<QuestionPlan[
 
 export const candidatesFor = (all: Interactions, view: ForecastView, of: ForecastCase): Candidates =>
   candidatesOf(all, { row: of.row, time: view.seenTime(of) }, view.question.horizon as number, rankingOf(view).top);
-
-const EVERY_FEATURE = [...arange(PAIR_FEATURE_COUNT)];
 
 /** Finds the candidates of cases, and keeps those of a list of cases for as long as that list is held. */
 export class CandidateTable {
@@ -43,7 +41,8 @@ export class CandidateTable {
       signal?.throwIfAborted();
       const { items, features, history } = candidatesFor(all, view, of);
       const bins = new Uint8Array(features.length);
-      encoding.writeBins(features, PAIR_FEATURE_COUNT, EVERY_FEATURE, bins);
+      for (let feature = 0; feature < PAIR_FEATURE_COUNT; feature++)
+        encoding.writeBins(feature, features, bins, feature, PAIR_FEATURE_COUNT);
       lists.push({ codes: items, items: items.map(rowOf), bins, history: history.map(rowOf) });
     }
     this.#lists.set(cases, lists);
