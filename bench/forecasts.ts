@@ -1,9 +1,10 @@
 // `npm run bench:forecasts [filter…]`: forecasts from raw files with the defaults, beside LightGBM on window aggregates.
 // HOPGRAPH_DATA names the data folder, as docs/accuracy.md describes. One job runs at a time, on every core.
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { DuckDBInstance } from "@duckdb/node-api";
 import { BENCH_HOME } from "./home.ts";
 import { hopgraph, type MeasuredRun, measured } from "./measured-run.ts";
 
@@ -13,13 +14,14 @@ interface Row {
   readonly flags: readonly string[];
   readonly score: "auc" | "mae" | "map";
   readonly target?: number;
+  /** Default 3. */
+  readonly seeds?: number;
   /** The arguments of the peer, if it has this task. */
   readonly peer?: readonly string[];
 }
 
 const data = process.env.HOPGRAPH_DATA;
 if (!data) throw new Error("Set HOPGRAPH_DATA to the folder that docs/accuracy.md describes.");
-const SEEDS = [0, 1, 2];
 const PYTHON = join(BENCH_HOME, "lightgbm", "bin", "python");
 const PEER = fileURLToPath(new URL("peers/lightgbm_forecasts.py", import.meta.url));
 
@@ -74,6 +76,7 @@ const ROWS: readonly Row[] = [
       "dep_time,dep_delay,arr_time,air_time",
     ],
     score: "mae",
+    seeds: 1,
   },
 ];
 
@@ -89,11 +92,11 @@ function summary(runs: readonly Run[], score: string): string {
   return `${mean(scores).toPrecision(4)} (${range}), ${mean(runs.map((run) => run.seconds)).toFixed(1)} s, ${megabytes} MB`;
 }
 
-async function measure({ name, set, flags, score, target, peer }: Row, manifest: string): Promise<void> {
+async function measure({ name, set, flags, score, target, peer, seeds = 3 }: Row, manifest: string): Promise<void> {
   const ours: Run[] = [];
   const theirs: Run[] = [];
   const parsed = (run: MeasuredRun): Run => ({ ...run, ...JSON.parse(run.output) });
-  for (const seed of SEEDS.map((own) => ["--seed", String(own)])) {
+  for (const seed of Array.from({ length: seeds }, (_, own) => ["--seed", String(own)])) {
     ours.push(parsed(await hopgraph("train", manifest, ...flags, ...seed, "--json")));
     if (peer && existsSync(PYTHON))
       theirs.push(parsed(await measured(PYTHON, PEER, resolve(data as string, set), ...peer, ...seed)));
@@ -115,6 +118,28 @@ async function measure({ name, set, flags, score, target, peer }: Row, manifest:
   console.log(`  ${baselines.join(", ")}`);
 }
 
+/** The churn question for three epochs, on copies of the households with all their transactions. */
+async function measureGrowth(scratch: string): Promise<void> {
+  const { flags } = ROWS.find(({ name }) => name === "journey churn") as Row;
+  const connection = await (await DuckDBInstance.create()).connect();
+  const quoted = (path: string): string => `'${path.replaceAll("'", "''")}'`;
+  for (const copies of [1, 10]) {
+    const folder = join(scratch, `copies-${copies}`);
+    mkdirSync(folder);
+    for (const file of ["households.csv", "products.csv.gz", "transactions.csv.gz"]) {
+      const table = quoted(resolve(data as string, "complete-journey", file));
+      const renumbered = `* EXCLUDE (copy) REPLACE (household_id + 10000 * copy AS household_id) FROM ${table}, range(${copies}) AS copies(copy)`;
+      const rows = file.startsWith("products") ? `* FROM ${table}` : renumbered;
+      await connection.run(`COPY (SELECT ${rows}) TO ${quoted(join(folder, file.replace(".gz", "")))}`);
+    }
+    const manifest = join(scratch, `copies-${copies}.json`);
+    await hopgraph("init", folder, "--relational", "--out", manifest);
+    const { seconds, megabytes } = await hopgraph("train", manifest, ...flags, "--epochs", "3");
+    console.log(`growth, ${copies} times the rows: ${seconds.toFixed(1)} s, ${megabytes} MB`);
+  }
+  connection.closeSync();
+}
+
 const filters = process.argv.slice(2);
 const scratch = mkdtempSync(join(tmpdir(), "hopgraph-forecasts-"));
 try {
@@ -126,6 +151,7 @@ try {
     }
     await measure(row, manifest);
   }
+  if (filters.length === 0 || filters.includes("growth")) await measureGrowth(scratch);
 } finally {
   rmSync(scratch, { recursive: true });
 }

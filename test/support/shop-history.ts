@@ -2,8 +2,8 @@ import { graph } from "@hopgraph/engine";
 import { Rng } from "@hopgraph/engine/internal";
 import { range } from "./graphs.ts";
 
-export const DAY = 86_400_000;
-export const START = Date.UTC(2024, 0, 1);
+const DAY = 86_400_000;
+const START = Date.UTC(2024, 0, 1);
 export const dayOf = (day) => START + day * DAY;
 
 /**

@@ -51,8 +51,9 @@ function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?, (() => BigInt64Array)?
       const exact = attr.values.slice();
       const codes = new Int32Array(exact.length).map((_, row) => (attr.valid?.[row] ?? 1) - 1);
       const keys = new EmbeddingKeys(codes, (row) => String(exact[row]));
+      const rounded = new Float32Array(exact.length).map((_, row) => Number(exact[row]));
       // Behind a function, so that `tf.tidy` does not search the array for tensors.
-      return [floatMatrix(Float32Array.from(exact, Number), 1), keys, () => exact];
+      return [floatMatrix(rounded, 1), keys, () => exact];
     }
   }
 }

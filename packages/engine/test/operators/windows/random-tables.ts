@@ -4,7 +4,7 @@ import { Rng } from "../../../src/random/rng.ts";
 
 /** Times are halves below this, so that many rows share one and lie on a window's boundary. */
 const LAST_TIME = 6;
-export const WINDOWS = [0.5, 2, 3.5, { latest: 1 }, { latest: 4 }, "all"];
+const WINDOWS = [0.5, 2, 3.5, { latest: 1 }, { latest: 4 }, "all"];
 const ENDS = { ab: ["a", "b"], bc: ["b", "c"], bb: ["b", "b"] };
 
 /** The cells of a vertex or an edge. Its numbers are quarters, whose sums are exact in any order. */

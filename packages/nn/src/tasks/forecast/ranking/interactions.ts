@@ -5,7 +5,7 @@ import { takeRows } from "../../../tensors/take-rows.ts";
 import type { ForecastView } from "../forecast-view.ts";
 
 /** The interactions of each entity, or of each item, oldest first. */
-export class Timelines {
+class Timelines {
   readonly offsets: Int32Array;
   /** For each interaction: its time, and the item or entity at its other end. */
   readonly times: Float64Array;
