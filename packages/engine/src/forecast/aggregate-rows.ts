@@ -22,7 +22,11 @@ export interface AggregateRows {
 
 async function timesOf(cache: TableCache, { table, times }: AggregateOperand): Promise<Float64Array> {
   const own = await cache.rows(table);
-  if (own.times) return own.times;
+  // Loading gives a row without a time the newest one, where it would pass for an event of the last window.
+  const standIns = [table, ...times.map((time) => time.table)].flatMap((one) => cache.readingOf(one).newestTime ?? []);
+  const known = (all: Float64Array): Float64Array =>
+    standIns.length > 0 ? all.map((time) => (standIns.includes(time) ? Number.NaN : time)) : all;
+  if (own.times) return known(own.times);
   const latest = new Float64Array(own.count).fill(Number.NaN);
   for (const time of times) {
     const { read } = await columnReader(cache, table, time);
@@ -31,7 +35,7 @@ async function timesOf(cache: TableCache, { table, times }: AggregateOperand): P
       if (value !== undefined && !(latest[row] > value)) latest[row] = value;
     }
   }
-  return latest;
+  return known(latest);
 }
 
 export async function aggregateRows(cache: TableCache, aggregate: AggregateOperand): Promise<AggregateRows> {

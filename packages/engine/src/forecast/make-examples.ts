@@ -34,7 +34,11 @@ function askedExamples(cache: TableCache, compiled: CompiledQuestion, request: S
   const { plan, entity, where } = compiled.resolved;
   const made = (plan.horizon === undefined ? rowExamples : windowExamples)(compiled, request, cache.moments);
   const warnings = where || plan.ranking ? [] : unlistedWarnings(cache, entity);
-  return { ...made, notes: [...danglingNotes(entity, compiled.starts), ...made.notes], warnings };
+  return {
+    ...made,
+    notes: [...danglingNotes(entity, compiled.starts), ...made.notes],
+    warnings: [...made.warnings, ...warnings],
+  };
 }
 
 /** The examples that a question makes, or that a file gives. */

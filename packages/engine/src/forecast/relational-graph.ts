@@ -15,6 +15,7 @@ import { makeExamples } from "./make-examples.ts";
 import { splitNotes } from "./split-summary.ts";
 import { once, TableCache } from "./table-cache.ts";
 import type { TableRows } from "./table-rows.ts";
+import { targetSpan } from "./window-examples.ts";
 
 /** What a question's target came to in one earlier window. An aggregate is NaN where it is unknown. */
 interface EarlierTargets {
@@ -29,7 +30,6 @@ export class RelationalGraph {
   readonly hasDates: boolean;
   readonly #cache: TableCache;
   readonly #questions = new Map<string, Promise<CompiledQuestion>>();
-  #newest?: number;
 
   constructor(g: Graph) {
     this.graph = g.pin();
@@ -54,16 +54,19 @@ export class RelationalGraph {
     return this.#cache.moments.text(time);
   }
 
-  /** Of any row; minus infinity if none has a time. */
-  async newestTime(): Promise<number> {
-    if (this.#newest !== undefined) return this.#newest;
-    let newest = Number.NEGATIVE_INFINITY;
-    for (const table of this.tables.filter(({ time }) => time !== undefined)) {
-      const times = (await this.rows(table)).times as Float64Array;
-      for (let row = 0; row < times.length; row++) if (times[row] > newest) newest = times[row];
-    }
-    this.#newest = newest;
-    return newest;
+  /**
+   * Up to when a question's answers are known: the last time of its target's table, or for the user's own examples of the
+   * largest table that names their entity. Other tables may hold plans for later. It is minus infinity if no row has a time.
+   */
+  async newestTime(question: QuestionPlan): Promise<number> {
+    const { text, entity, ownColumns } = question;
+    if (text !== undefined && ownColumns.length === 0) return targetSpan(await this.#compiled(text)).last;
+    const timed = this.tables.filter(({ time }) => time !== undefined);
+    const naming = timed.filter(({ keys }) => keys.some(({ route }) => route.from === entity.type));
+    const chosen = ownColumns.length > 0 ? [entity] : naming.length > 0 ? naming : timed;
+    const [largest] = (await Promise.all(chosen.map((table) => this.rows(table)))).sort((a, b) => b.count - a.count);
+    const none = Number.NEGATIVE_INFINITY;
+    return largest?.times?.reduce((newest, time) => Math.max(time, newest), none) ?? none;
   }
 
   /** The first notes give the moments and the counts. */

@@ -4,6 +4,7 @@ import type { CompiledQuestion } from "./compiled-question.ts";
 import { casesAt } from "./entities.ts";
 import type { ForecastExample, ForecastExamples, SplitRequest } from "./forecast-examples.ts";
 import type { MomentFormat } from "./moment-format.ts";
+import { targetWarnings } from "./target-warnings.ts";
 import { type TargetSpan, windowMoments } from "./window-moments.ts";
 
 /** Of one split: the most examples, which take about 50 bytes each, and the most pairs of an entity and a moment to try. */
@@ -79,5 +80,13 @@ export function windowExamples(
   const validation = examplesAt(moments.validation, true);
   const test = examplesAt(moments.test, true);
   if (unknown > 0) notes.push(`Left out for an empty window or an unknown target: ${counted(unknown, "example")}.`);
-  return { question: plan, ...moments, train, validation, test, notes, warnings: [] };
+  return {
+    question: plan,
+    ...moments,
+    train,
+    validation,
+    test,
+    notes,
+    warnings: targetWarnings(question, moments, format),
+  };
 }

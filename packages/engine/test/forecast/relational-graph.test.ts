@@ -35,7 +35,7 @@ test("a graph is seen as the tables that it was made from, under their own names
     gift: 0,
     channel: "store",
   });
-  expect(await tables.newestTime()).toBe(day(20));
+  expect(await tables.newestTime({ entity: ORDER, ownColumns: ["gift"] })).toBe(day(20));
   expect(() => tables.table({ of: "edges", type: "by" })).toThrow(expect.objectContaining({ code: "MODEL_MISMATCH" }));
 });
 

@@ -1,4 +1,7 @@
+import { graph } from "@hopgraph/engine";
+import { Rng } from "@hopgraph/engine/internal";
 import { expect, test } from "vitest";
+import { range } from "../../../../test/support/graphs.ts";
 import { dayOf, loadShop, QUESTIONS, shopHistory } from "../../../../test/support/shop-history.ts";
 import { train } from "../../src/index.ts";
 
@@ -66,3 +69,69 @@ test("under a freeze, later rows reach the test only as its targets", async () =
     await run(tables, { predict: QUESTIONS.churn }),
   );
 });
+
+test("a row that names itself does not read its own target", async () => {
+  const rng = new Rng(0);
+  const source = range(1500).map((id) => ({
+    id,
+    root: id % 2 ? id - 1 : id,
+    at: id,
+    size: rng.below(9),
+    flagged: rng.below(2),
+  }));
+  await using g = await graph()
+    .node("posts", { source, time: "at", attrs: { size: "float", flagged: "int" } })
+    .edge("in", { source, from: "posts", to: "posts", src: "id", dst: "root", time: "at" })
+    .load();
+  const { model, test: scores } = await train(g, {
+    predict: "PREDICT posts.flagged FOR EACH posts",
+    hidden: 16,
+    epochs: 3,
+  });
+  model.dispose();
+  expect(Math.abs(scores.auc - 0.5)).toBeLessThan(0.12);
+});
+
+test.each(["tier", "customers.tier"])(
+  "a hidden key reaches neither the features nor the graph network: %s",
+  async (name) => {
+    const run = async (tierOf, hide) => {
+      const people = tables.people.map((row) => ({ ...row, tier: tierOf(row) }));
+      const tiers = range(2).map((id) => ({ id, fee: id }));
+      const extend = (builder) =>
+        builder
+          .node("tiers", { source: tiers, attrs: { fee: "float" } })
+          .edge("has", { source: people, from: "customers", to: "tiers", src: "id", dst: "tier" });
+      await using g = await loadShop({ ...tables, people }, "edges", extend);
+      using model = (await train(g, { ...OPTIONS, predict: QUESTIONS.churn, hide })).model;
+      return await model.predict({ at: dayOf(100) });
+    };
+    expect(await run(({ id }) => id % 2, [name])).toEqual(await run(({ id }) => Number(id > 9), [name]));
+  },
+);
+
+test.each([
+  [false, true],
+  [true, false],
+])(
+  "rows without times are read only if one key dates them all: some have a later invoice, %s",
+  async (isLate, isRead) => {
+    const lines = tables.orders.map(({ id }) => ({
+      id,
+      order: id,
+      invoice: isLate && id % 3 === 0 ? 1 : 0,
+      size: id % 5,
+    }));
+    const invoices = [-1, 60].map((day, id) => ({ id, at: new Date(dayOf(day)).toISOString() }));
+    const key = (dst, to) => ({ source: lines, from: "lines", to, src: "id", dst });
+    const extend = (builder) =>
+      builder
+        .node("invoices", { source: invoices, time: "at" })
+        .node("lines", { source: lines, attrs: { size: "float" } })
+        .edge("on", key("invoice", "invoices"))
+        .edge("for", key("order", "orders"));
+    await using g = await loadShop(tables, "vertices", extend);
+    using model = (await train(g, { ...OPTIONS, predict: QUESTIONS.churn })).model;
+    expect(JSON.stringify(model.description().design).includes("lines")).toBe(isRead);
+  },
+);

@@ -7,7 +7,7 @@ import { ForecastView } from "./forecast-view.ts";
 
 export const FORECAST_REQUEST = {
   /**
-   * The moment whose past the model sees. Default: now; or the graph's newest time, if it has had no row for a whole window.
+   * The moment whose past the model sees. Default: now; or the last time of the target's table, if that has had no row for a whole window.
    * For a row's own column it chooses the rows from that moment on, and the default is every row.
    */
   at: moment(),
@@ -23,10 +23,10 @@ export interface ForecastRequest extends OptionsOf<typeof FORECAST_REQUEST> {}
 
 /** An export that ended long ago would make every entity look idle now. */
 async function momentOf({ tables, question }: ForecastView, { at, onNote }: ForecastRequest): Promise<number> {
-  const newest = await tables.newestTime();
+  const newest = await tables.newestTime(question);
   const time = at !== undefined ? tables.timeOf(at) : tables.hasDates ? Date.now() : newest;
   if (time <= newest + (question.horizon ?? 0)) return time;
-  const ended = `The graph's newest row is of ${tables.timeText(newest)}`;
+  const ended = `The rows that the question is about end at ${tables.timeText(newest)}`;
   if (at === undefined) onNote?.(`${ended}, so the forecast is made from then, and not from now. Set "at" to choose.`);
   else
     onNote?.(

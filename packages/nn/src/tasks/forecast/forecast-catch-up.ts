@@ -9,14 +9,14 @@ import { FIT_OPTIONS } from "../../train/training-spec.ts";
 import type { CatchUpExperiment, TrainingRecipe } from "../task-spec.ts";
 import { type ForecastData, forecastData } from "./forecast-data.ts";
 import type { ForecastOptions } from "./forecast-options.ts";
-import type { Forecaster } from "./forecaster.ts";
+import type { Forecaster, ForecastSetting } from "./forecaster.ts";
 import { headOptionsFor } from "./labels/head-targets.ts";
 
 // A forecast learns by time and not by version, so it also catches up with files that have been exported again.
 
 /** How far in time a model has learned. */
 interface ForecastProgress {
-  /** The graph's newest time, and that of the last training example. */
+  /** The last time of the target's table, and that of the last training example. */
   readonly newest: number;
   readonly trainedUntil: number;
   readonly validationFrom?: number;
@@ -32,14 +32,16 @@ export async function recordOf({ view, examples }: ForecastData): Promise<Foreca
   const trainedUntil = train[train.length - 1].time;
   return {
     history: undefined,
-    forecast: { newest: await view.tables.newestTime(), trainedUntil, validationFrom, testFrom },
+    forecast: { newest: await view.tables.newestTime(view.question), trainedUntil, validationFrom, testFrom },
   };
 }
 
 const progressOf = (learned: TrainingRecord): ForecastProgress => (learned as TrainingRecord & ForecastRecord).forecast;
 
-export const hasLaterRows = async (g: Graph, saved: SavedRun): Promise<boolean> =>
-  (await new RelationalGraph(g).newestTime()) > progressOf(trainingRecordOf(saved)).newest;
+export async function hasLaterRows(g: Graph, saved: SavedRun): Promise<boolean> {
+  const { question } = saved.description.forecast as ForecastSetting;
+  return (await new RelationalGraph(g).newestTime(question)) > progressOf(trainingRecordOf(saved)).newest;
+}
 
 /** The model's splits, moved on by the whole windows that the graph has gained. None held out was ever trained on. */
 export async function currentData(
@@ -48,7 +50,7 @@ export async function currentData(
 ): Promise<ForecastData & { newest: number }> {
   const { newest, trainedUntil, ...starts } = progressOf(model.trainingState.learned);
   const { horizon } = model.setting.question;
-  const gained = Math.max(0, (await (await model.newestView()).tables.newestTime()) - newest);
+  const gained = Math.max(0, (await (await model.newestView()).tables.newestTime(model.setting.question)) - newest);
   const shift = horizon === undefined ? gained : horizon * Math.floor(gained / horizon);
   const moved = Object.entries(starts).map(([name, time]) => [name, time === undefined ? undefined : time + shift]);
   const { view, examples } = await forecastData(

@@ -1,4 +1,5 @@
 import type { Graph } from "@hopgraph/engine";
+import { show } from "@hopgraph/gsl";
 import { pickOptions } from "../../option-schema.ts";
 import { refuseRanks } from "../../train/distributed/options.ts";
 import { HEAD_OPTIONS } from "../heads/label-heads.ts";
@@ -23,7 +24,11 @@ async function planForecast(g: Graph, recipe: TrainingRecipe): Promise<PlannedFo
   const until = view.seenTime(examples.train[examples.train.length - 1]);
   const period = await TrainingPeriod.read(view.tables, until, hidden.visible);
   const planned = await READOUT_KINDS[view.question.kind].plan({ view, examples, period, hidden, recipe });
-  return { view, examples, planned };
+  const unread = period.undatable.map(
+    (name) =>
+      `The model does not read ${show(name)}. It has no times, and none of its keys always names the latest row that it belongs to. Give it a time to use it.`,
+  );
+  return { view, examples, planned: { ...planned, notes: [...planned.notes, ...unread] } };
 }
 
 /** The trials of a search have the same examples and features, which are computed once. */

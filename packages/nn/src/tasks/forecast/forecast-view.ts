@@ -67,9 +67,12 @@ export class ForecastView {
   parentFinder({ key }: Anchor, parents: TableRows): (of: ForecastCase) => number {
     const { codes } = this.#keyColumn(key as string);
     const { freezeAt = Number.POSITIVE_INFINITY } = this.limits;
-    return ({ row, time }) => {
-      const parent = codes[row];
-      return parent >= 0 && parents.times && parents.times[parent] > Math.min(time, freezeAt) ? -1 : parent;
+    // A row of the entity's own table has the target too, and may be the very row, as the first post of a thread is.
+    const isPeer = parents === this.entityRows;
+    return (own) => {
+      const parent = codes[own.row];
+      const latest = isPeer ? this.seenTime(own) : Math.min(own.time, freezeAt);
+      return parent >= 0 && parents.times && parents.times[parent] > latest ? -1 : parent;
     };
   }
 

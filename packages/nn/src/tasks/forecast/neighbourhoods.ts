@@ -66,7 +66,7 @@ function robustAttr(attr: AttrSchema, sorted: Float64Array): DampedAttr | undefi
 
 /** The attributes of a table that the network reads, with statistics of the training period alone. */
 function attrsOf(source: PeriodTable | undefined, all: AttrSchemas): AttrSchemas {
-  const attrs = (source?.columns ?? []).flatMap(({ name, field, kind }): [string, AttrSchema | undefined][] => {
+  const attrs = (source?.table.columns ?? []).flatMap(({ name, field, kind }): [string, AttrSchema | undefined][] => {
     const attr = field.isAttr ? all[field.name] : undefined;
     if (!source || !attr || kind === "date") return [];
     const column = source.column(name);

@@ -57,7 +57,7 @@ export function exampleQuestion(
   const values = [...columns].flatMap(([own, { attributes }]) =>
     attributes
       .filter(({ name, type, column }) => isPlain(name) && column.distinct.size > 1 && /^(?:float|int)$/.test(type))
-      .filter(() => wordFor(own) && nodes.some(({ owner }) => owner === own))
+      .filter(() => wordFor(own) && nodes.some(({ owner, name }) => owner === own && schema.nodes[name].timed))
       .map(({ name, type }) => ({
         text: `PREDICT ${wordFor(own)}.${name} FOR EACH ${wordFor(own)}`,
         rank: Number(type === "float") - 2,

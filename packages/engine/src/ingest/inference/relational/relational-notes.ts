@@ -69,7 +69,7 @@ export function decisionNotes(tables: ColumnsByTable): string[] {
     ...noteOn(
       isTimed ? untimed : [],
       (list) =>
-        `No time in ${list}: a model sees these rows at every moment, so they could carry the future. If rows are added over time, give them a column of dates, or leave the table out.`,
+        `No time in ${list}: these rows count from the time of the rows that they name, if any, so they could carry the future. If rows are added over time, give them a column of dates, or leave the table out.`,
     ),
     ...(isTimed ? [] : ["No table has a time, so a question can ask for a column, but not for a forecast."]),
     ...noteOn(

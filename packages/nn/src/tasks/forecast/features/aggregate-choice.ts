@@ -44,8 +44,8 @@ export function columnAggregates(
   place: PathPlace,
   { prefix, isLookup }: { readonly prefix: string; readonly isLookup: boolean },
 ): NamedAggregate[] {
-  const ofKind = (kind: string, most: number): typeof source.columns =>
-    source.columns.filter((column) => column.kind === kind).slice(0, most);
+  const ofKind = (kind: string, most: number): typeof source.table.columns =>
+    source.table.columns.filter((column) => column.kind === kind).slice(0, most);
   const numbers = ofKind("number", MOST_COLUMNS.numbers).flatMap(({ name, field: own }): NamedAggregate[] => {
     const { sorted, missingShare } = numberProfile((source.column(name) as { values: Float64Array }).values, rows);
     const field = { ...place, ...own };

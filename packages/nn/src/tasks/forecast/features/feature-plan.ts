@@ -36,19 +36,19 @@ export async function planFeatures(
   const entity = period.find(table.of, table.type) as PeriodTable;
   const some = randomPart(train, MOST_EXAMPLES);
   const planner = new AggregatePlanner(period, question.horizon);
-  const keys = table.keys.filter((key) => !hidden.has(key.name) && period.parentOf(key));
+  const keys = entity.table.keys.filter((key) => !hidden.has(key.name) && period.parentOf(key));
   const parents = keys.map((key) => {
     const parent = period.parentOf(key) as PeriodTable;
     const anchor = { type: key.route.from, key: key.name };
     const rowOf = view.parentFinder(anchor, parent.rows);
-    const columns = columnReadings(parent, parent.columns, Int32Array.from(some, rowOf));
+    const columns = columnReadings(parent, parent.table.columns, Int32Array.from(some, rowOf));
     return { ...anchor, columns, groups: planner.groupsFor(anchor.type) };
   });
   const itself = view.readsOwnHistory ? [{ type: table.type, columns: [], groups: planner.groupsFor(table.type) }] : [];
   // Which event a row belongs to says nothing of later rows, but which shop or carrier does.
   const lasting = keys.filter((key) => period.parentOf(key)?.table.time === undefined);
   const columns = [
-    ...entity.columns.filter(({ name }) => !hidden.has(name)),
+    ...entity.table.columns.filter(({ name }) => !hidden.has(name)),
     ...lasting.map(({ name }) => ({ name, kind: "category" as const })),
   ];
   const hasWindows = question.text !== undefined && question.kind !== "ranking" && view.readsOwnHistory;

@@ -1,4 +1,4 @@
-import type { RelationalGraph } from "@hopgraph/engine/internal";
+import { arange, type RelationalGraph } from "@hopgraph/engine/internal";
 import type { ForeignKey, RelationalTable } from "@hopgraph/gsl";
 
 /** How a table without times, such as the lines of invoices, gets them from the rows that it names. */
@@ -7,7 +7,11 @@ export interface Dating {
   readonly key: ForeignKey;
   /** For each row, the time of that latest one; NaN if it names none. */
   readonly times: Float64Array;
+  /** Whether that key does so for all rows of the training period, but for a few that may be errors. */
+  readonly isReliable: boolean;
 }
+
+const LEAST_DATED = 0.999;
 
 export async function datingOf(
   graph: RelationalGraph,
@@ -16,23 +20,24 @@ export async function datingOf(
 ): Promise<Dating | undefined> {
   if (table.time !== undefined) return undefined;
   const { count, columns } = await graph.rows(table);
-  const times = new Float64Array(count).fill(Number.NaN);
-  const latestKeys = new Int32Array(count);
-  let first: number | undefined;
-  for (const [at, { name, route }] of table.keys.entries()) {
-    const named = (await graph.rows({ of: "nodes", type: route.from })).times;
-    if (!named) continue;
-    first ??= at;
-    const { codes } = columns.get(name) as { codes: Int32Array };
-    for (let row = 0; row < count; row++) {
-      const time = named[codes[row]] ?? Number.NaN;
-      if (Number.isNaN(time) || time <= times[row]) continue;
-      times[row] = time;
-      latestKeys[row] = at;
-    }
+  const candidates = new Map<ForeignKey, (row: number) => number | undefined>();
+  for (const key of table.keys) {
+    const named = (await graph.rows({ of: "nodes", type: key.route.from })).times;
+    const { codes } = columns.get(key.name) as { codes: Int32Array };
+    if (named) candidates.set(key, (row) => named[codes[row]]);
   }
-  if (first === undefined) return undefined;
-  const wins = table.keys.map(() => 0);
-  for (let row = 0; row < count; row++) if (times[row] <= until) wins[latestKeys[row]]++;
-  return { key: table.keys[wins.reduce((best, own, at) => (own > wins[best] ? at : best), first)], times };
+  if (candidates.size === 0) return undefined;
+  const times = new Float64Array(count).fill(Number.NaN);
+  for (const timeAt of candidates.values())
+    for (let row = 0; row < count; row++) {
+      const time = timeAt(row) ?? Number.NaN;
+      if (!Number.isNaN(time) && !(time <= times[row])) times[row] = time;
+    }
+  const dated = arange(count).filter((row) => times[row] <= until);
+  const wins = [...candidates].map(([key, timeAt]) => ({
+    key,
+    rows: dated.filter((row) => timeAt(row) === times[row]).length,
+  }));
+  const best = wins.reduce((most, own) => (own.rows > most.rows ? own : most));
+  return { key: best.key, times, isReliable: best.rows >= LEAST_DATED * dated.length };
 }

@@ -1,6 +1,6 @@
 import type { RelationalGraph, TableColumn, TableRows } from "@hopgraph/engine/internal";
 import { arange } from "@hopgraph/engine/internal";
-import type { ForeignKey, RelationalColumn, RelationalTable } from "@hopgraph/gsl";
+import type { ForeignKey, RelationalTable } from "@hopgraph/gsl";
 import { takeRows } from "../../../tensors/take-rows.ts";
 import { type Dating, datingOf } from "./inherited-times.ts";
 
@@ -30,10 +30,9 @@ export class PeriodTable {
   readonly span?: { readonly first: number; readonly last: number };
 
   constructor(
+    /** Without what is hidden. */
     readonly table: RelationalTable,
     readonly rows: TableRows,
-    /** Those that are not hidden. */
-    readonly columns: readonly RelationalColumn[],
     until: number,
     readonly dating?: Dating,
   ) {
@@ -89,22 +88,27 @@ export class TrainingPeriod {
   private constructor(
     readonly tables: readonly PeriodTable[],
     readonly areDates: boolean,
+    /** The names of the tables without times that are not read, since no one key dates their rows. */
+    readonly undatable: readonly string[],
   ) {}
 
-  /** `visible` gives the columns of a table that are not hidden, or nothing if the whole of it is. */
+  /** `visible` gives a table without what is hidden, or nothing if the whole of it is. */
   static async read(
     graph: RelationalGraph,
     until: number,
-    visible: (table: RelationalTable) => readonly RelationalColumn[] | undefined,
+    visible: (table: RelationalTable) => RelationalTable | undefined,
   ): Promise<TrainingPeriod> {
     const tables: PeriodTable[] = [];
-    for (const table of graph.tables) {
-      const columns = visible(table);
-      if (!columns) continue;
-      const dating = await datingOf(graph, table, until);
-      tables.push(new PeriodTable(table, await graph.rows(table), columns, until, dating));
+    const undatable: string[] = [];
+    for (const whole of graph.tables) {
+      const table = visible(whole);
+      if (!table) continue;
+      const dating = await datingOf(graph, whole, until);
+      // An edge is hidden until both its ends exist, but a vertex without a time is only ever hidden by one key.
+      if (table.of === "nodes" && dating && !dating.isReliable) undatable.push(table.name);
+      else tables.push(new PeriodTable(table, await graph.rows(whole), until, dating));
     }
-    return new TrainingPeriod(tables, graph.hasDates);
+    return new TrainingPeriod(tables, graph.hasDates, undatable);
   }
 
   find(of: RelationalTable["of"], type: string): PeriodTable | undefined {
