@@ -34,7 +34,16 @@ const ARGUMENTS = {
 
 test("every exported class with options is listed here", () => {
   const classes = Object.keys(nn).filter((name) => /^class\b/.test(String(nn[name])));
-  const withoutOptions = ["Forecaster", "BatchNorm", "LayerNorm", "Conv", "Layer", "HeteroConv", "SparseMatrix", "VectorIndex"];
+  const withoutOptions = [
+    "Forecaster",
+    "BatchNorm",
+    "LayerNorm",
+    "Conv",
+    "Layer",
+    "HeteroConv",
+    "SparseMatrix",
+    "VectorIndex",
+  ];
   expect(classes.toSorted()).toEqual([...Object.keys(ARGUMENTS), ...withoutOptions].toSorted());
 });
 

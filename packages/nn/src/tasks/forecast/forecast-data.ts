@@ -6,6 +6,7 @@ import { randomPart } from "../report-blocks.ts";
 import { parseDuration } from "./features/durations.ts";
 import type { ForecastOptions } from "./forecast-options.ts";
 import { ForecastView } from "./forecast-view.ts";
+import { withStalePasts } from "./stale-examples.ts";
 
 /** A question's examples, and the graph as they see it. */
 export interface ForecastData {
@@ -52,5 +53,9 @@ export async function forecastData(g: Graph, options: ForecastOptions, mayLackHe
     testFrom,
     mayLackHeldOut,
   } as ForecastExampleOptions);
-  return { view: await ForecastView.open(tables, examples.question, limits), examples: withinLimit(examples) };
+  const kept = withinLimit(examples);
+  return {
+    view: await ForecastView.open(tables, examples.question, limits),
+    examples: limits.freezeAt === undefined ? kept : withStalePasts(kept, limits.freezeAt),
+  };
 }

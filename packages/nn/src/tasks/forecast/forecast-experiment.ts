@@ -21,7 +21,7 @@ interface PlannedForecast extends ForecastData {
 async function planForecast(g: Graph, recipe: TrainingRecipe): Promise<PlannedForecast> {
   const { view, examples } = await forecastData(g, recipe);
   const hidden = hiddenColumns(view, (recipe as ForecastOptions).hide);
-  const until = view.seenTime(examples.train[examples.train.length - 1]);
+  const until = view.periodEnd(examples.train);
   const period = await TrainingPeriod.read(view.tables, until, hidden.visible);
   const planned = await READOUT_KINDS[view.question.kind].plan({ view, examples, period, hidden, recipe });
   const unread = period.undatable.map(

@@ -17,6 +17,12 @@ export interface PastLimits {
   readonly gap?: number;
 }
 
+/** A case that stands for one after a freeze. */
+export interface StaleCase extends ForecastCase {
+  /** How long before its time its past ends. */
+  readonly staleness?: number;
+}
+
 /** The anchors of those among some cases that have one, with each one's position among the cases. */
 export interface AnchorSeeds {
   readonly positions: readonly number[];
@@ -54,9 +60,20 @@ export class ForecastView {
   }
 
   /** The newest moment that a case sees. For a row's own column, other rows of the same moment could tell its value. */
-  seenTime({ time }: ForecastCase): number {
-    const { freezeAt = Number.POSITIVE_INFINITY, gap = 0 } = this.limits;
-    return Math.min(freezeAt, this.readsOwnHistory ? time - gap : justBefore(time - gap));
+  seenTime(of: StaleCase): number {
+    const { time } = of;
+    const { gap = 0 } = this.limits;
+    return Math.min(this.#frozenAt(of), this.readsOwnHistory ? time - gap : justBefore(time - gap));
+  }
+
+  #frozenAt({ time, staleness = 0 }: StaleCase): number {
+    return Math.min(this.limits.freezeAt ?? time, time - staleness);
+  }
+
+  /** The end of the training period: the newest moment that any of some examples, in order of time, could see. */
+  periodEnd(train: readonly ForecastCase[]): number {
+    const { row, time } = train[train.length - 1];
+    return this.seenTime({ row, time });
   }
 
   asSeen(cases: readonly ForecastCase[]): ForecastCase[] {
@@ -66,12 +83,11 @@ export class ForecastView {
   /** Gives the row among `parents` that a case's key names, or -1 if there is none, or it began after the case's time. */
   parentFinder({ key }: Anchor, parents: TableRows): (of: ForecastCase) => number {
     const { codes } = this.#keyColumn(key as string);
-    const { freezeAt = Number.POSITIVE_INFINITY } = this.limits;
     // A row of the entity's own table has the target too, and may be the very row, as the first post of a thread is.
     const isPeer = parents === this.entityRows;
     return (own) => {
       const parent = codes[own.row];
-      const latest = isPeer ? this.seenTime(own) : Math.min(own.time, freezeAt);
+      const latest = isPeer ? this.seenTime(own) : this.#frozenAt(own);
       return parent >= 0 && parents.times && parents.times[parent] > latest ? -1 : parent;
     };
   }

@@ -5,7 +5,7 @@ import { aggregateFeatures } from "./aggregate-features.ts";
 import { type AggregateGroup, AggregatePlanner } from "./aggregate-plan.ts";
 import { type ColumnReading, columnFeatures, columnReadings } from "./column-features.ts";
 import { type CycleName, cycleFeatures, learnableCycles } from "./cycles.ts";
-import { type FeatureSource, joinedSource } from "./feature-source.ts";
+import { type FeatureSource, joinedSource, sourceOf } from "./feature-source.ts";
 import { targetFeatures } from "./target-features.ts";
 import type { PeriodTable, TrainingPeriod } from "./training-period.ts";
 
@@ -74,6 +74,10 @@ export async function plannedFeatures(view: ForecastView, plan: FeaturePlan): Pr
   const sources = [
     columnFeatures(own, plan.own, view.readsOwnHistory),
     cycleFeatures(plan.cycles),
+    // It is a constant, and so is left out, unless the model is trained for a freeze.
+    sourceOf([
+      { name: "the time since its past ends", isDuration: true, value: (own) => Math.round(own.time - seenTime(own)) },
+    ]),
     ...(plan.targets.names.length > 0 ? [targetFeatures(view, plan.targets.names, plan.targets.since)] : []),
   ];
   for (const anchor of plan.anchors) {

@@ -23,7 +23,7 @@ async function plan(context: PlanningContext): Promise<PlannedReadout> {
   const [stray] = Object.keys(pickOptions(HEAD_OPTIONS, recipe));
   if (stray) throw badArgument(`The option ${show(stray)} does not apply to a ranking.`);
   const all = await interactionsOf(view);
-  const until = view.seenTime(examples.train[examples.train.length - 1]);
+  const until = view.periodEnd(examples.train);
   const common = all.mostPopular(EMBEDDED.most, until).filter((item) => all.countOf(item, until) >= EMBEDDED.leastRows);
   const measured = randomPart(examples.train, MEASURED_EXAMPLES).flatMap((of) => [
     ...candidatesFor(all, view, of).features,
