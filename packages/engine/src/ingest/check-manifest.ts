@@ -58,6 +58,7 @@ const KEYS_OF_TYPES: Record<string, readonly DeclaredAttrType[]> = {
   buckets: ["int", "float", "string", "tokens"],
   dim: ["int", "float", "string", "tokens", "multihot"],
   index: ["int", "float", "string", "tokens", "multihot", "date"],
+  trim: ["string"],
   dateOrder: ["date"],
   timeUnit: ["date"],
 };
@@ -86,6 +87,7 @@ const attrSchema = strictObject({
   buckets: width.optional(),
   dim: width.optional(),
   index: z.boolean().optional(),
+  trim: z.boolean().optional(),
   missing: cellTexts.optional(),
 }).superRefine((attr, context) => {
   const problem = (message: string): void => context.addIssue({ code: "custom", message });

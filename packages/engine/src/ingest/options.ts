@@ -115,6 +115,8 @@ export interface AttrOptions {
   readonly dim?: number;
   /** Whether `has` finds rows by an index on it. */
   readonly index?: boolean;
+  /** For a `string`: drops the spaces around each value, which only text files do by themselves. */
+  readonly trim?: boolean;
   /** Cells that stand for no value in this attribute, beside those of `format.missing`. */
   readonly missing?: readonly string[];
 }

@@ -84,3 +84,17 @@ test("the command shows the schema, then the decisions, then a question, and nev
   expect(init("--out", "shop.json", "--force").stderr).toContain("one of the tables");
   expect(readFileSync(path).equals(before)).toBe(true);
 });
+
+test("spaces around a database's text are dropped, as they are in its export as CSV", async () => {
+  const cities = ["Oslo ", "Oslo", " Rome", "  "];
+  const rows = Array.from({ length: 40 }, (_, id) => `(${id}, '${cities[id % 4]}', ${id % 2})`);
+  const { manifest, schema } = await draftedGraph(
+    sqliteFile(`
+      CREATE TABLE teams (id INTEGER PRIMARY KEY);
+      CREATE TABLE people (id INTEGER PRIMARY KEY, city TEXT, team_id REFERENCES teams);
+      INSERT INTO teams VALUES (0), (1);
+      INSERT INTO people VALUES ${rows};`),
+  );
+  expect(manifest.nodes.person.attrs.city).toEqual({ type: "string", trim: true });
+  expect(schema.nodes.person.attrs.city.vocabulary).toEqual(["Oslo", "Rome"]);
+});

@@ -23,7 +23,7 @@ const ATTR_PARSERS: Record<DeclaredAttrType, AttrParserFactory> = {
     dateField(column, { ...format, ...(dateOrder && { dateOrder }), ...(timeUnit && { timeUnit }) }, notes),
   int: intField,
   float: floatField,
-  string: (column) => ({ ...stringField(column), keepsSpelling: true }),
+  string: (column, { trim }) => ({ ...stringField(column, { trim }), keepsSpelling: true }),
   text: (column) => stringField(column),
   vector: (column, { columns, size = 0 }) => (columns ? wideVectorField(columns) : listVectorField(column, size)),
   multihot: (column, { size = 0, values }) => multihotField(column, size, values),

@@ -51,7 +51,7 @@ function toColumn(column: DenseColumn, { codes, isMulti }: EncodedLabels): Colum
 
 /** Labels are read as text, since what a cell means shows only when all have been seen. */
 export function labelField(spec: LabelSpec, context: LabelContext): LabelFieldParser {
-  const texts = stringField(spec.column, true);
+  const texts = stringField(spec.column, { takesLists: true });
   const isMissing = missingTest(spec.missing);
   /** Where each chunk came from, and the row at which it starts. */
   const places: (Pick<CellChunk, "origin" | "column" | "first"> & { readonly row: number })[] = [];

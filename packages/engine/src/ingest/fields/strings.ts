@@ -4,6 +4,7 @@ import { GrowableArray } from "../../columns/growable.ts";
 import type { ColumnRef } from "../options.ts";
 import type { FieldParser } from "./field-parser.ts";
 
+const SPACE = 32;
 const UNEXPECTED_LIST = 'this is a list, where one value is expected. An attribute of type "tokens" takes lists.';
 
 export interface StringFieldParser extends FieldParser {
@@ -23,7 +24,7 @@ function mergeEqualNumbers(codes: Int32Array, texts: readonly string[]): string[
 }
 
 /** Text, stored as a code for each row and a list of the distinct values. */
-export function stringField(column: ColumnRef, takesLists = false): StringFieldParser {
+export function stringField(column: ColumnRef, { takesLists = false, trim = false } = {}): StringFieldParser {
   const codes = new GrowableArray<Int32Array>(Int32Array);
   const vocabulary = new BytesDictionary();
   let hasPaddedNumbers = false;
@@ -33,7 +34,11 @@ export function stringField(column: ColumnRef, takesLists = false): StringFieldP
       hasPaddedNumbers ||= cells.origin.isPadded === true;
       for (let i = 0; i < cells.count; i++) {
         if (!takesLists && cells.isList(i)) throw cells.errorAt(i, UNEXPECTED_LIST);
-        codes.push(cells.isEmpty(i) ? MASKED : vocabulary.intern(cells.bytes, cells.starts[i], cells.ends[i]));
+        let start = cells.starts[i];
+        let end = cells.ends[i];
+        while (trim && start < end && cells.bytes[start] === SPACE) start++;
+        while (trim && start < end && cells.bytes[end - 1] === SPACE) end--;
+        codes.push(cells.isEmpty(i) || (trim && start === end) ? MASKED : vocabulary.intern(cells.bytes, start, end));
       }
     },
     finish(rows) {

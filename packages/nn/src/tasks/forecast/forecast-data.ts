@@ -23,14 +23,15 @@ export function withPlainForecastOptions<Options extends ForecastOptions>(option
   return { ...options, ...Object.fromEntries(dates), ...(predict !== undefined && { predict: String(predict) }) };
 }
 
-/** Their features take up to 512 MB. */
-const MOST_TRAINED = 2 ** 20;
+/** Their features take up to 512 MB. A ranking has features for each of a hundred candidates. */
+const MOST_TRAINED = { labels: 2 ** 20, ranking: 2 ** 17 };
 
 function withinLimit(examples: ForecastExamples): ForecastExamples {
-  const { train, notes } = examples;
-  if (train.length <= MOST_TRAINED) return examples;
-  const note = `The model learns from a random ${withCommas(MOST_TRAINED)} of the training examples.`;
-  return { ...examples, train: randomPart(train, MOST_TRAINED), notes: [...notes, note] };
+  const { question, train, notes } = examples;
+  const most = MOST_TRAINED[question.ranking ? "ranking" : "labels"];
+  if (train.length <= most) return examples;
+  const note = `The model learns from a random ${withCommas(most)} of the training examples.`;
+  return { ...examples, train: randomPart(train, most), notes: [...notes, note] };
 }
 
 export async function forecastData(g: Graph, options: ForecastOptions, mayLackHeldOut = false): Promise<ForecastData> {

@@ -28,7 +28,7 @@ export interface Forecast {
   readonly probability?: number;
   /** For a number. */
   readonly value?: number;
-  /** For a ranking: the best first, each with the probability that it comes in the window. */
+  /** For a ranking: the best first, each with the probability that it comes in the window if any does. */
   readonly items?: readonly { readonly id: Id; readonly score: number }[];
 }
 

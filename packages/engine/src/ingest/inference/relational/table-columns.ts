@@ -117,7 +117,9 @@ export function tableColumns(own: RelatedTable, { kind, isReferredTo, label }: T
       return [];
     }
     const name = claimUniqueName(nameOf(column), names);
-    const options = { ...guess, ...(name !== column.ref && { column: column.ref }) };
+    // A database keeps spaces that its export as CSV would lose, and 'Paris ' would not equal 'Paris' in a question.
+    const isPadded = guess.type === "string" && [...column.distinct].some((value) => /^ | $/.test(value));
+    const options = { ...guess, ...(isPadded && { trim: true }), ...(name !== column.ref && { column: column.ref }) };
     attrs[name] = Object.keys(options).length === 1 ? guess.type : options;
     return { name, type: guess.type, column };
   });

@@ -18,6 +18,8 @@ export interface SelectedFeature {
 const MOST_EXAMPLES = 8192;
 const FEATURES_AT_ONCE = 512;
 const MOST_FEATURES = 512;
+/** So many of those go to columns, however weak each is alone. A wide vector would otherwise crowd out the histories. */
+const MOST_COLUMN_FEATURES = 320;
 /** A feature that correlates this well with the time only tells the time, and will be out of range later. */
 const MOST_DRIFT = 0.8;
 /** A feature's levels shrink with its strength, so that under weight decay a weak one must earn its use. */
@@ -91,7 +93,7 @@ async function* columnsOf(
   }
 }
 
-/** Leaves out features that are constant, copies, or clocks; and if there are still too many, the weakest of the histories. */
+/** Leaves out features that are constant, copies, or clocks; and if there are still too many, the weakest. */
 export async function selectFeatures(
   source: FeatureSource,
   train: readonly ForecastExample[],
@@ -112,9 +114,9 @@ export async function selectFeatures(
     if (Math.abs(correlation(levels, clock)) <= MOST_DRIFT)
       found.push({ column, quantiles, strength: explainedShare(groupsOf(bins, levels), targets) });
   }
-  const merit = ({ column, strength }: SelectedFeature): number =>
-    strength + Number(source.features[column].column !== undefined);
-  const kept = found.sort((a, b) => merit(b) - merit(a)).slice(0, MOST_FEATURES);
+  found.sort((a, b) => b.strength - a.strength);
+  const columns = found.filter(({ column }) => source.features[column].column).slice(0, MOST_COLUMN_FEATURES);
+  const kept = [...new Set([...columns, ...found])].slice(0, MOST_FEATURES);
   const strongest = Math.max(...kept.map(({ strength }) => strength));
   for (const { quantiles, strength } of strongest > 0 ? kept : []) {
     const scale = Math.max(LEAST_SCALE, Math.sqrt(Math.max(0, strength) / strongest));

@@ -12,7 +12,8 @@ import { planNeighbourhoods, routesOf, shownQuery } from "../neighbourhoods.ts";
 import { CandidateTable, candidatesFor } from "./candidate-table.ts";
 import { PAIR_FEATURE_COUNT } from "./candidates.ts";
 import { interactionsOf } from "./interactions.ts";
-import { type RankingDesign, RankingReadout } from "./ranking-readout.ts";
+import { RankingReadout } from "./ranking-readout.ts";
+import type { RankingDesign } from "./ranking-scorer.ts";
 
 /** An item has an embedding if it is among the commonest of the training period, and has so many rows there. */
 const EMBEDDED = { most: 20_000, leastRows: 10 };
