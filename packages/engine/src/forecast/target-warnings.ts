@@ -5,7 +5,7 @@ import type { MomentFormat } from "./moment-format.ts";
 
 type Moments = Readonly<Record<"train" | "validation" | "test", readonly number[]>>;
 
-/** A held-out window is suspect with under this share of the rows of a usual one. */
+/** A held-out split is suspect if its windows average under this share of the rows of a usual one. One may be a holiday. */
 const LEAST_SHARE = 0.2;
 const RECENT_WINDOWS = 12;
 
@@ -23,13 +23,17 @@ export function targetWarnings(
       firstAbove(times, 0, times.length, time + horizon) - firstAbove(times, 0, times.length, time);
     const recent = moments.train.map(rowsAfter).filter(Boolean).slice(-RECENT_WINDOWS);
     const usual = recent.sort((a, b) => a - b)[recent.length >> 1];
-    const sparse = [...moments.validation, ...moments.test].find((time) => rowsAfter(time) < LEAST_SHARE * usual);
+    const heldOut = (["validation", "test"] as const).map((split) => {
+      const rows = moments[split].reduce((sum, time) => sum + rowsAfter(time), 0);
+      return { split, rows: Math.round(rows / moments[split].length) };
+    });
+    const sparse = heldOut.find(({ rows }) => rows < LEAST_SHARE * usual);
     const undated = source.times.length - times.length;
     return [
       undated > 0 &&
         `No window counts ${counted(undated, "row")} of ${name}, for want of a time, so the targets may be too low.`,
       sparse !== undefined &&
-        `The held-out window after ${format.text(sparse)} has ${counted(rowsAfter(sparse), "row")} of ${name}, where a usual one has ${withCommas(usual)}, so its scores say little. If the data ends earlier, or a stray date lies after its end, remove those rows or choose the splits yourself.`,
+        `From ${format.text(moments[sparse.split][0])}, a ${sparse.split} window has ${counted(sparse.rows, "row")} of ${name} on average, where a usual one has ${withCommas(usual)}, so those scores say little. If the data ends earlier, or a stray date lies after its end, remove those rows or choose the splits yourself.`,
     ];
   });
   return [...new Set(warnings.filter((warning) => warning !== false))];

@@ -30,5 +30,5 @@ test("rows without a time are no targets", async () => {
 
 test("a stray late date, which empties the held-out windows, gets a warning", async () => {
   const { warnings } = await examplesOf([...ORDERS, { customer: 0, product: 0, at: 400 }]);
-  expect(warnings).toEqual([expect.stringContaining('has 0 rows of "orders", where a usual one has 10')]);
+  expect(warnings).toEqual([expect.stringContaining('has 0 rows of "orders" on average, where a usual one has 10')]);
 });
