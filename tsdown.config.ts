@@ -5,6 +5,8 @@ const shared: UserConfig = {
   target: "node20",
   fixedExtension: false,
   checks: { pluginTimings: false },
+  // No comments that mark where each source file begins.
+  inputOptions: { experimental: { attachDebugInfo: "none" } },
   // The type declarations keep theirs.
   outputOptions: { comments: { jsdoc: false } },
 };
@@ -47,7 +49,7 @@ const sortUnions = {
   },
 } as const;
 
-/** The chunks that hold the plotting libraries are over a quarter of the package. Names are kept, for stack traces. */
+/** The chunks that hold the plotting libraries are over a quarter of the package. The names of functions are kept, for stack traces. */
 const compactLibraries = {
   name: "compact-libraries",
   renderChunk: {
@@ -55,7 +57,7 @@ const compactLibraries = {
     handler(code: string, { fileName, moduleIds }: { fileName: string; moduleIds: string[] }) {
       const hasLibrary = moduleIds.some((id) => /node_modules.(echarts|zrender|umap-js)/.test(id));
       return hasLibrary && fileName.endsWith(".js")
-        ? minifySync(fileName, code, { module: true, mangle: false }).code
+        ? minifySync(fileName, code, { module: true, mangle: { toplevel: false, keepNames: true } }).code
         : null;
     },
   },

@@ -85,15 +85,18 @@ def main() -> None:
     is_f1 = args.task not in ("churn", "spend")
     database = duckdb.connect()
     examples = examples_of(args.folder, args.task)
-    database.execute(f"CREATE TABLE examples AS SELECT *, least(t, ?::TIMESTAMP) AS seen FROM ({examples})", [args.freeze_at])
+    with_freeze = f"SELECT *, least(t, ?::TIMESTAMP) AS seen FROM ({examples})"
+    database.execute(f"CREATE TABLE examples AS {with_freeze}", [args.freeze_at])
     rows = database.sql("SELECT * FROM examples ORDER BY t, entity").df()
     parts = [aggregates_of(database, args.folder, events) for events in (F1 if is_f1 else JOURNEY)]
     if is_f1:
-        ages = f"SELECT date_diff('day', dob::DATE, t) FROM examples JOIN '{args.folder / 'drivers.csv'}' ON driverId = entity"
+        drivers = args.folder / "drivers.csv"
+        ages = f"SELECT date_diff('day', dob::DATE, t) FROM examples JOIN '{drivers}' ON driverId = entity"
         parts.append(database.sql(f"{ages} ORDER BY t, entity").df())
     features = pandas.concat(parts, axis=1).to_numpy(dtype=float)
     is_number = args.task in ("position", "spend")
-    train, validation, test = ((features[rows.split == name], rows.target[rows.split == name]) for name in ("train", "val", "test"))
+    masks = [rows.split == name for name in ("train", "val", "test")]
+    train, validation, test = ((features[mask], rows.target[mask]) for mask in masks)
     settings = {
         "objective": "l1" if is_number else "binary",
         "learning_rate": 0.03,
@@ -105,7 +108,8 @@ def main() -> None:
         "verbose": -1,
     }
     stopping = lightgbm.early_stopping(100, verbose=False)
-    model = lightgbm.train(settings, lightgbm.Dataset(*train), 3000, [lightgbm.Dataset(*validation)], callbacks=[stopping])
+    watched = [lightgbm.Dataset(*validation)]
+    model = lightgbm.train(settings, lightgbm.Dataset(*train), 3000, watched, callbacks=[stopping])
     name, score = ("mae", mean_absolute_error) if is_number else ("auc", roc_auc_score)
     scores = {
         split: {name: score(targets, model.predict(inputs)), "count": len(targets)}

@@ -83,7 +83,7 @@ describe("the package", () => {
 
   test("declares each package that it loads, and no other", () => {
     const loads =
-      /(?:^(?:import|export)\b[^"\n]*|\b(?:import|require|url\))\(|^const PACKAGE(?:\$\d+)? = )"((?:@[\w-]+\/)?\w[\w:.-]*)[^"]*"[;)]/gm;
+      /(?:^(?:import|export)\b[^"\n]*|\b(?:import|require|url\))\(|^const PACKAGE(?:\$\d+)? = )"((?:@[\w.-]+\/)?\w[\w:.-]*)[^"]*"[;)]/gm;
     const loaded = [...filesOf(apps.tarball)]
       .filter(([name]) => /^dist\/.*\.(js|d\.ts)$/.test(name))
       .flatMap(([, bytes]) => [...String(bytes).matchAll(loads)].map(([, name]) => name))
