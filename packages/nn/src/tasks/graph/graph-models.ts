@@ -5,7 +5,7 @@ import type { ClassName } from "../../classes.ts";
 import { chooseModel } from "../../models/choose-model.ts";
 import type { Gnn } from "../../models/gnn.ts";
 import type { ModelTraits, ReadoutConstructors } from "../../models/model-spec.ts";
-import { type OptionsOf, passOn, readOptions } from "../../option-schema.ts";
+import { type OptionsOf, passOn, pickOptions, readOptions } from "../../option-schema.ts";
 import type { TrainingSchedule } from "../../train/training-spec.ts";
 import { ClassificationHead } from "../heads/class-head.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
@@ -60,7 +60,11 @@ function chooseGraphModel(query: Query, given: GraphModelOptions): ChosenVertexM
         (input, outputSize, inner) => spec.vertex.make({ ...site, input, outputSize }, passOn(inner)) as Gnn,
       ),
   };
-  const all = passOn({ ...DEFAULTS, ...options, ...readOptions(READOUT_OPTIONS, given, true) });
+  const all = passOn({
+    ...pickOptions(spec.options, DEFAULTS),
+    ...options,
+    ...readOptions(READOUT_OPTIONS, given, true),
+  });
   return { spec: { ...spec, vertex, averagesNeighbours: undefined }, options: all, workers, schedule };
 }
 
