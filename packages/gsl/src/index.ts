@@ -36,6 +36,6 @@ export { edgesSeenWhole, temporalNotes } from "./temporal-notes.ts";
 export { isExactText, parse, parseExact } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
 export { type PageRankOptions, Traversal } from "./traversal.ts";
-export { tableOfField, windowColumns } from "./window-names.ts";
+export { durationOf, tableOfField, windowColumns } from "./window-names.ts";
 export type * from "./window-options.ts";
 export * from "./window-plan.ts";

@@ -21,8 +21,21 @@ function roundingNotes({ plan, schema }: Query): string[] {
   return [...new Set(notes)];
 }
 
+function dateNotes({ plan, schema }: Query): string[] {
+  const names = plan.steps
+    .flatMap(tablesOf)
+    .flatMap(({ of, type }) =>
+      Object.entries(schema[of][type].attrs).flatMap(([name, { isDate }]) => (isDate ? [show(`${type}.${name}`)] : [])),
+    );
+  const listed = [...new Set(names)].join(", ");
+  return listed
+    ? [`The model does not read the dates ${listed}, which could tell the future. Only a forecast reads dates.`]
+    : [];
+}
+
 /** What a query's model may read wrongly, or too early. */
 export const inputNotes = (query: Query): string[] => [
   ...temporalNotes(query.plan, query.schema),
   ...roundingNotes(query),
+  ...dateNotes(query),
 ];

@@ -3,8 +3,7 @@ import { type ForecastExampleOptions, type ForecastExamples, RelationalGraph } f
 import { withCommas } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
 import { randomPart } from "../report-blocks.ts";
-import { parseDuration } from "./features/durations.ts";
-import type { ForecastOptions } from "./forecast-options.ts";
+import { type ForecastOptions, gapLength } from "./forecast-options.ts";
 import { ForecastView } from "./forecast-view.ts";
 import { withStalePasts } from "./stale-examples.ts";
 
@@ -45,7 +44,7 @@ export async function forecastData(g: Graph, options: ForecastOptions, mayLackHe
     throw badArgument(`The graph's times are plain numbers, so give "gap" as a number in their unit.`);
   const limits = {
     freezeAt: freezeAt === undefined ? undefined : tables.timeOf(freezeAt),
-    gap: typeof gap === "string" ? parseDuration(gap) : gap,
+    gap: gap === undefined ? undefined : gapLength(gap),
   };
   const examples = await tables.examples({
     predict,

@@ -1,7 +1,11 @@
+import { durationOf } from "@hopgraph/gsl";
 import type { ModelTraits } from "../../models/model-spec.ts";
-import { checkedLater, moment, type OptionsOf, option, text } from "../../option-schema.ts";
+import { checkedLater, moment, type OptionsOf, option, parseNumber, text } from "../../option-schema.ts";
 import { TASK_OPTIONS } from "../default-queries.ts";
-import { parseDuration } from "./features/durations.ts";
+
+/** A bare number is in the unit of the graph's times. */
+export const gapLength = (gap: number | string): number | undefined =>
+  typeof gap === "string" ? (parseNumber(gap) ?? durationOf(gap)) : gap;
 
 const isName = (name: unknown): boolean => typeof name === "string" && name !== "";
 
@@ -36,8 +40,8 @@ export const FORECAST_OPTIONS = {
   },
   /** Hides what came so shortly before an example, such as `"6h"`, for rows that take that long to be complete. */
   gap: option<number | string>(
-    'a length of time, such as "6h" or "2 days"',
-    (given) => (typeof given === "string" ? parseDuration(given) !== undefined : given >= 0 && Number.isFinite(given)),
+    'a number, or a duration such as "30min", "6h" or "2d"',
+    (given) => Number.isFinite(gapLength(given)) && (gapLength(given) as number) >= 0,
     ["Forecast", "also hide what came so shortly before an example, such as 6h", "<duration>"],
   ),
   ...{ model, seed, batchSize, fanouts },

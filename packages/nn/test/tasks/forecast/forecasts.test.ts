@@ -99,7 +99,7 @@ test("a row's own column is told from earlier rows, and a column that gives it a
   const options = { predict: QUESTIONS.delay, ...SMALL, epochs: 2 };
   const open = await train(g, options);
   const hidden = await train(g, { ...options, hide: ["late"] });
-  const late = await train(g, { ...options, hide: ["late"], gap: "10 days" });
+  const late = await train(g, { ...options, hide: ["late"], gap: "10d" });
   for (const { model } of [open, hidden, late]) model.dispose();
   expect(open.warnings).toContainEqual(expect.stringMatching(/The column "late" explains \d+%/));
   expect(hidden.warnings.join()).not.toContain("gives");
@@ -120,6 +120,13 @@ test("a table without times gets a warning, until it is hidden", async () => {
     expect(JSON.stringify(model.description().design).includes("returns")).toBe(count > 0);
     model.dispose();
   }
+});
+
+test("another task says that it does not read dates", async () => {
+  const notes = [];
+  const options = { task: "link", edge: "by", ...SMALL, epochs: 1, baselines: false };
+  (await train(g, { ...options, onNote: (note) => notes.push(note) })).model.dispose();
+  expect(notes).toContainEqual(expect.stringContaining('does not read the dates "customers.born"'));
 });
 
 test("the user's own examples take the place of a question", async () => {

@@ -3,7 +3,7 @@ import { counted } from "@hopgraph/gsl";
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
-const UNITS = { week: 7 * DAY, day: DAY, hour: HOUR, minute: MINUTE, second: 1000 };
+const UNITS = { day: DAY, hour: HOUR, minute: MINUTE, second: 1000 };
 
 const ROUND_DURATIONS = [
   ...[1000, 10_000, MINUTE, 5 * MINUTE, 15 * MINUTE],
@@ -19,15 +19,7 @@ export function roundDuration(length: number, areDates: boolean): number {
 }
 
 export function durationText(length: number, areDates: boolean): string {
-  const [name, unit] = Object.entries(UNITS).find(([own, size]) => own !== "week" && length >= size) ?? [];
+  const [name, unit] = Object.entries(UNITS).find(([, size]) => length >= size) ?? [];
   if (!areDates || !name || !unit) return String(Number(length.toPrecision(4)));
   return counted(Number((length / unit).toPrecision(3)), name);
-}
-
-/** Milliseconds, from text such as `6h` or `2 days`. A bare number is in the unit of the graph's times. */
-export function parseDuration(text: string): number | undefined {
-  const [, amount, word] = /^(\d+(?:\.\d+)?)\s*([a-z]*)$/i.exec(text.trim()) ?? [];
-  if (amount === undefined) return undefined;
-  const unit = word === "" ? 1 : Object.entries(UNITS).find(([name]) => `${name}s`.startsWith(word.toLowerCase()))?.[1];
-  return unit && Number(amount) * unit;
 }
